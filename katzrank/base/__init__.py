@@ -1,0 +1,1 @@
+"""What every layer shares: errors, options, labels, kernels, threads and progress."""

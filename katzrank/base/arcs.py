@@ -1,0 +1,42 @@
+"""What a reader hands to the store."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from katzrank.base.arrays import Floats, Ids
+from katzrank.base.labels import Labels
+
+
+@dataclass(frozen=True)
+class ArcBatch:
+    """Arcs as the file lists them, in the reader's provisional ids.
+
+    The arrays are valid until the next batch is asked for. A weight is the double nearest to what
+    was typed: zero, or finite and normal.
+    """
+
+    sources: Ids
+    targets: Ids
+    weights: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a reader knows once it has seen every arc."""
+
+    labels: Labels  # in node order
+    renumbering: Ids | None = None  # the node of each provisional id; None if they are the same
+    undirected: bool = False  # the mirror of each arc is implied
+    exact_weights: bool = True  # no weight was rounded on its way to a double
+    facts: dict[str, Any] = field(default_factory=dict)  # how the file was read, fit for JSON
+    notes: tuple[str, ...] = ()
+
+
+class ArcSource(Protocol):
+    """A graph that can be read once."""
+
+    def batches(self) -> Iterator[ArcBatch]: ...
+
+    def finish(self) -> Reading:
+        """Call after the last batch."""

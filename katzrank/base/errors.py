@@ -1,0 +1,31 @@
+"""The ways in which a run can fail, each with its exit code."""
+
+
+class KatzrankError(Exception):
+    """A failure whose message is meant for the user."""
+
+    exit_code = 1
+
+
+class InputError(KatzrankError):
+    """A file that cannot be read, or a write that failed."""
+
+    exit_code = 1
+
+
+class UsageError(KatzrankError, ValueError):
+    """An option that is wrong, alone or with another."""
+
+    exit_code = 2
+
+
+class NoSolutionError(KatzrankError):
+    """It is proven that alpha is too large, or that the matrix is no nonsingular M-matrix."""
+
+    exit_code = 3
+
+
+class NotCertifiedError(KatzrankError):
+    """The precision could not be proven."""
+
+    exit_code = 4

@@ -1,0 +1,164 @@
+"""The labels of a graph's nodes, held in arrays: a Python object each would not fit."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, overload
+
+import numpy as np
+
+from katzrank.base.arrays import Bytes, Ints
+
+MISSING = -1
+
+
+class Labels(Sequence[str]):
+    """A sequence of labels, each the text that was typed."""
+
+    @abstractmethod
+    def take(self, nodes: Ints) -> "Labels":
+        """The labels at these positions."""
+
+    @abstractmethod
+    def to_arrow(self) -> Any:
+        """The labels as a pyarrow array of large strings."""
+
+    @abstractmethod
+    def _text(self, node: int) -> str: ...
+
+    def find(self, wanted: "Labels") -> Ints:
+        """The position of each wanted label, or MISSING."""
+        import pyarrow.compute as pc
+
+        found = pc.index_in(wanted.to_arrow(), value_set=self.to_arrow())
+        return np.asarray(found.fill_null(MISSING), dtype=np.int64)
+
+    @overload
+    def __getitem__(self, at: int) -> str: ...
+    @overload
+    def __getitem__(self, at: slice) -> "Labels": ...
+    def __getitem__(self, at: int | slice) -> "str | Labels":
+        if isinstance(at, slice):
+            return self.take(np.arange(*at.indices(len(self))))
+        return self._text(range(len(self))[at])
+
+
+@dataclass(frozen=True)
+class Positions(Labels):
+    """The labels 0 to n − 1."""
+
+    size: int
+
+    def __len__(self) -> int:
+        return self.size
+
+    def take(self, nodes: Ints) -> Labels:
+        return Integers(np.asarray(nodes, dtype=np.int64))
+
+    def to_arrow(self) -> Any:
+        return Integers(np.arange(self.size)).to_arrow()
+
+    def find(self, wanted: Labels) -> Ints:
+        values, is_integer = _as_integers(wanted)
+        return np.where(is_integer & (values >= 0) & (values < self.size), values, MISSING)
+
+    def _text(self, node: int) -> str:
+        return str(node)
+
+
+@dataclass(frozen=True, eq=False)
+class Integers(Labels):
+    """Labels that were all typed as `str` would print a 64-bit integer."""
+
+    values: Ints
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def take(self, nodes: Ints) -> Labels:
+        return Integers(self.values[nodes])
+
+    def to_arrow(self) -> Any:
+        import pyarrow as pa
+
+        return pa.array(self.values).cast(pa.large_string())
+
+    def find(self, wanted: Labels) -> Ints:
+        values, is_integer = _as_integers(wanted)
+        if not len(self):
+            return np.full(len(values), MISSING)
+        in_order = bool(np.all(self.values[:-1] <= self.values[1:]))
+        order = None if in_order else np.argsort(self.values)
+        at = np.searchsorted(self.values, values, sorter=order).clip(max=len(self) - 1)
+        at = at if order is None else order[at]
+        return np.where(is_integer & (self.values[at] == values), at, MISSING)
+
+    def _text(self, node: int) -> str:
+        return str(self.values[node])
+
+
+@dataclass(frozen=True, eq=False)
+class Texts(Labels):
+    """Label i is the UTF-8 text data[offsets[i]:offsets[i + 1]]."""
+
+    offsets: Ints
+    data: Bytes
+
+    @classmethod
+    def of(cls, labels: Iterable[str]) -> "Texts":
+        encoded = [label.encode(errors="surrogateescape") for label in labels]
+        offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
+        return cls(offsets, np.frombuffer(b"".join(encoded), dtype=np.uint8))
+
+    @classmethod
+    def from_arrow(cls, strings: Any) -> "Texts":
+        import pyarrow as pa
+
+        strings = strings.cast(pa.large_string())
+        if isinstance(strings, pa.ChunkedArray):
+            strings = strings.combine_chunks()
+        if not len(strings):
+            return cls.of([])
+        _, offsets, data = strings.buffers()
+        bounds = np.frombuffer(offsets, np.int64, len(strings) + 1, 8 * strings.offset)
+        text = np.frombuffer(data or b"", np.uint8)
+        return cls(bounds - bounds[0], text[bounds[0] : bounds[-1]])
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def take(self, nodes: Ints) -> Labels:
+        if len(nodes) <= _FEW:
+            return Texts.of(map(self._text, nodes))
+        return Texts.from_arrow(self.to_arrow().take(nodes))
+
+    def to_arrow(self) -> Any:
+        import pyarrow as pa
+
+        buffers = pa.py_buffer(self.offsets), pa.py_buffer(self.data)
+        return pa.LargeStringArray.from_buffers(len(self), *buffers)
+
+    def _text(self, node: int) -> str:
+        start, end = self.offsets[node : node + 2]
+        return self.data[start:end].tobytes().decode(errors="replace")
+
+
+_FEW = 2000  # handled in less time than it takes to import pyarrow
+
+
+def _as_integers(labels: Labels) -> tuple[Ints, Any]:
+    """The labels' values, and which of them are integers as `Integers` holds them."""
+    if isinstance(labels, Positions):
+        return np.arange(len(labels)), True
+    if isinstance(labels, Integers):
+        return labels.values, True
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    texts = labels.to_arrow()
+    plain = pc.match_substring_regex(texts, r"^(0|-?[1-9][0-9]{0,18})$")
+    wide = pc.if_else(plain, texts, "0").cast(pa.decimal128(19))
+    low, high = (pa.scalar(end, pa.decimal128(19)) for end in (-(2**63), 2**63 - 1))
+    fits = pc.and_(plain, pc.and_(pc.greater_equal(wide, low), pc.less_equal(wide, high)))
+    values = pc.if_else(fits, texts, "0").cast(pa.int64())
+    return np.asarray(values), np.asarray(fits)

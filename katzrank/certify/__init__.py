@@ -1,0 +1,1 @@
+"""The proofs: residuals with their rounding, and the bounds. See docs/certificate.md."""

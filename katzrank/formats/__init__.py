@@ -1,0 +1,1 @@
+"""Bytes to batches of arcs or to vectors, and scores to bytes."""

@@ -1,0 +1,1 @@
+"""Katz, PageRank and a general M-matrix, each as a system and a last step."""

@@ -1,0 +1,1 @@
+"""Order, proven ranks, Kendall's τ and plots."""

@@ -1,0 +1,1 @@
+"""The CSR on disk, the cache round it, and atomic writes."""
