@@ -1,0 +1,1 @@
+"""Ranking files: scores to bytes, a module for each format."""

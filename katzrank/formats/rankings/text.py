@@ -1,0 +1,79 @@
+"""Rankings as tab-separated text or CSV, and the labels that go beside an array."""
+
+import contextlib
+from collections.abc import Callable, Sequence
+from typing import Any, cast
+
+import numpy as np
+
+from katzrank.base.arrays import Ints
+from katzrank.base.labels import Labels
+from katzrank.base.threads import Team
+from katzrank.formats.rankings.cells import lines, number_cells
+from katzrank.formats.rankings.escapes import label_cells
+from katzrank.formats.rankings.kinds import Kind
+from katzrank.formats.rankings.table import COLUMNS, ID_COLUMN, Sink, Table, blocks
+
+_BLOCK_ROWS = 1 << 15
+_MOST_BLOCKS = 32  # in memory at once
+
+
+def write_text(sink: Sink, table: Table, kind: Kind, team: Team) -> None:
+    csv = kind.format == "csv"
+    with_ids = csv and table.names is not None
+
+    def render(block: slice) -> memoryview:
+        nodes = table.nodes[block]
+        columns = [
+            label_cells(table.shown, nodes, csv),
+            number_cells(table.units[nodes], table.decimals),
+            *(number_cells(ranks[block]) for ranks in table.ranks),
+        ]
+        if with_ids:
+            columns.append(label_cells(table.labels, nodes, csv))
+        return lines(columns, "," if csv else "\t")
+
+    with _compressing(sink, kind.compression) as stream:
+        if csv:
+            stream.write(",".join([*COLUMNS, ID_COLUMN] if with_ids else COLUMNS).encode() + b"\n")
+        _write_blocks(stream, render, len(table.nodes), team)
+
+
+def write_labels(sink: Sink, columns: Sequence[Labels], nodes: Ints | None, team: Team) -> None:
+    """A line for each of `nodes`, or for every node, with its entry in each column."""
+
+    def render(block: slice) -> memoryview:
+        chosen = np.arange(block.start, block.stop) if nodes is None else nodes[block]
+        return lines([label_cells(column, chosen) for column in columns], "\t")
+
+    _write_blocks(sink, render, len(columns[0] if nodes is None else nodes), team)
+
+
+def _write_blocks(sink: Sink, render: Callable[[slice], memoryview], rows: int, team: Team) -> None:
+    pending = blocks(rows, _BLOCK_ROWS)
+    for wave in blocks(len(pending), min(4 * team.size, _MOST_BLOCKS)):
+        for text in team.map(render, pending[wave]):
+            sink.write(text)
+
+
+def _compressing(sink: Sink, compression: str | None) -> contextlib.AbstractContextManager[Sink]:
+    """Fast levels, since digits hardly shrink more; and no time stamp, so that runs compare."""
+    file = cast(Any, sink)
+    match compression:
+        case "gzip":
+            import gzip
+
+            return gzip.GzipFile("", "wb", compresslevel=1, fileobj=file, mtime=0)
+        case "bzip2":
+            import bz2
+
+            return bz2.BZ2File(file, "wb")
+        case "xz":
+            import lzma
+
+            return lzma.LZMAFile(file, "wb", preset=1)
+        case "zstd":
+            import pyarrow as pa
+
+            return contextlib.closing(pa.CompressedOutputStream(file, "zstd"))
+    return contextlib.nullcontext(sink)

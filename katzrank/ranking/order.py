@@ -1,0 +1,98 @@
+"""Scores as they are printed, and the order that this gives them.
+
+A score is printed as a whole number of units of 10^−decimals. Rows are sorted by that number, so
+scores that print alike are tied, and noise below the last digit cannot reorder them.
+"""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from katzrank.base.arrays import Floats, Ints, frozen
+from katzrank.base.intrinsics import fma
+from katzrank.base.jit import kernel
+
+_BLOCK = 1 << 18  # entries handled at once, so that temporaries stay small
+
+
+def quantize(scores: Floats, decimals: int) -> Ints:
+    """score · 10^decimals, which must be below 2^62, to within 0.5 + 2^−30."""
+    power = Fraction(10) ** decimals
+    twos = power.numerator.bit_length() - power.denominator.bit_length()
+    rest = power / Fraction(2) ** twos  # between 1/2 and 2
+    high = float(rest)
+    low = float(rest - Fraction(high))
+    # 2^twos need not be a double, but its halves are.
+    halves = math.ldexp(1.0, twos // 2), math.ldexp(1.0, twos - twos // 2)
+    units = np.empty(len(scores), np.int64)
+    _round_products(frozen(np.ascontiguousarray(scores)), *halves, high, low, units)
+    return units
+
+
+@kernel
+def _round_products(
+    scores: Floats, half: float, other_half: float, high: float, low: float, units: Ints
+) -> None:
+    for node in range(len(scores)):
+        scaled = scores[node] * half * other_half  # exact, unless far below one unit
+        product = scaled * high
+        whole = np.rint(product)
+        # Below 2^11, so its three roundings and what `low` lacks come to less than 2^−40.
+        rest = (product - whole) + (fma(scaled, high, -product) + scaled * low)
+        units[node] = np.int64(whole) + np.int64(np.rint(rest))
+
+
+def best_first(units: Ints, count: int | None = None) -> Ints:
+    """The `count` best nodes, or all, by falling units and then in node order."""
+    if count is None or count >= len(units):
+        return falling_order(units)
+    chosen = choose_best(units, count)
+    return chosen[falling_order(units[chosen])]
+
+
+def choose_best(units: Ints, count: int) -> Ints:
+    """The first `count` nodes of `best_first`, in node order and in linear time."""
+    if not 0 < count < len(units):
+        return np.arange(min(count, len(units)))
+    edge = np.partition(units, -count)[-count]
+    above = np.flatnonzero(units > edge)
+    level = np.flatnonzero(units == edge)[: count - len(above)]
+    return np.sort(np.concatenate([above, level]))
+
+
+def falling_order(keys: Ints) -> Ints:
+    """A stable argsort, largest first.
+
+    numpy sorts plain words many times as fast as it argsorts stably. So each word holds a slice
+    of a key above its position, and keys too wide for that take a pass a slice, lowest first.
+    """
+    if len(keys) < 2:
+        return np.arange(len(keys))
+    largest = keys.max()
+    position_bits = (len(keys) - 1).bit_length()
+    key_bits = max((int(largest) - int(keys.min())).bit_length(), 1)
+    blocks = [slice(start, start + _BLOCK) for start in range(0, len(keys), _BLOCK)]
+    order = None
+    for sorted_bits in range(0, key_bits, 64 - position_bits):
+        words = np.empty(len(keys), np.uint64)
+        for block in blocks:
+            distances = (largest - keys[block if order is None else order[block]]).view(np.uint64)
+            positions = np.arange(block.start, block.start + len(distances), dtype=np.uint64)
+            words[block] = distances >> sorted_bits << position_bits | positions
+        words.sort()
+        words &= (1 << position_bits) - 1
+        moved = words.view(np.int64)
+        if order is not None:
+            for block in blocks:
+                moved[block] = order[moved[block]]
+        order = moved
+    assert order is not None
+    return order
+
+
+def shared_ranks(falling: Ints) -> Ints:
+    """The ranks of sorted keys, where equal keys share the best: 1, 2, 2, 4."""
+    ranks = np.arange(1, len(falling) + 1)
+    ranks[1:][falling[1:] == falling[:-1]] = 0
+    return np.maximum.accumulate(ranks, out=ranks)
