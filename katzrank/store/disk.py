@@ -1,0 +1,65 @@
+"""Plain operations on open files, with fallbacks for the calls that only Linux has."""
+
+import errno
+import mmap
+import os
+import sys
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+_LONGEST_WRITE = 2**25  # bytes; signals are handled between calls
+_SYNC_FILE_RANGE_WRITE = 2
+
+
+def as_bytes(data: Any) -> memoryview:
+    """The bytes of a contiguous array, or of anything else that has a buffer."""
+    view = memoryview(data)
+    return view.cast("B") if view.nbytes else memoryview(b"")
+
+
+def write_at(descriptor: int, position: int, data: Any) -> None:
+    """Write all of the data. Threads must take turns on one descriptor."""
+    rest = as_bytes(data)
+    os.lseek(descriptor, position, os.SEEK_SET)
+    while rest:
+        rest = rest[os.write(descriptor, rest[:_LONGEST_WRITE]) :]
+
+
+def allocate(descriptor: int, size: int) -> None:
+    """Give an empty file real blocks: on a full disk, a write to a mapped hole is a SIGBUS."""
+    if size and hasattr(os, "posix_fallocate"):
+        try:
+            os.posix_fallocate(descriptor, 0, size)
+            return
+        except OSError as error:
+            if error.errno not in (errno.EOPNOTSUPP, errno.EINVAL, errno.ENOSYS):
+                raise
+    for position in range(0, size, _LONGEST_WRITE):
+        write_at(descriptor, position, bytes(min(_LONGEST_WRITE, size - position)))
+
+
+def mapped(descriptor: int, *, writable: bool = False) -> memoryview:
+    """The whole file. The mapping outlives the descriptor and the file's name."""
+    if not os.fstat(descriptor).st_size:
+        return memoryview(bytearray() if writable else b"")
+    access = mmap.ACCESS_WRITE if writable else mmap.ACCESS_READ
+    return memoryview(mmap.mmap(descriptor, 0, access=access))
+
+
+def start_write_back(descriptor: int, position: int, size: int) -> None:
+    """Let the disk work while we do, so that the final sync finds little left. Only a hint."""
+    if call := _sync_file_range():
+        call(descriptor, position, size, _SYNC_FILE_RANGE_WRITE)
+
+
+@cache
+def _sync_file_range() -> Callable[[int, int, int, int], int] | None:
+    if sys.platform != "linux":
+        return None
+    import ctypes
+
+    call = getattr(ctypes.CDLL(None), "sync_file_range", None)
+    if call is not None:
+        call.argtypes = ctypes.c_int, ctypes.c_int64, ctypes.c_int64, ctypes.c_uint
+    return call

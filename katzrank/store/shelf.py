@@ -1,0 +1,158 @@
+"""What is kept beside a store: suitable vectors, bounds on ρ, and checkpoints.
+
+All of it can be computed again. So a damaged file counts as absent, and a failed save only warns.
+"""
+
+import contextlib
+import os
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from katzrank.base.arrays import Bytes, Floats
+from katzrank.base.errors import InputError
+from katzrank.base.progress import Note, Observer, ignore
+from katzrank.store import container, locks
+from katzrank.store.atomic import write_error
+from katzrank.store.container import Container, DamagedError
+from katzrank.store.csr import Store
+
+KINDS = "katz", "pagerank", "solve"
+MOST_SUITABLES = 12  # of each kind
+MOST_CHECKPOINTS = 3
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A suitable vector, whose exponents have not been read yet."""
+
+    sigma: float
+    tag: str
+    _path: Path = field(repr=False)
+    _file: Container = field(repr=False)
+    _nodes: int = field(repr=False)
+
+    def load(self) -> Bytes | None:
+        exponents = _values(self._file, "u1")
+        if exponents is None or len(exponents) != self._nodes:
+            locks.remove(self._path)
+            return None
+        with contextlib.suppress(OSError):
+            os.utime(self._path)  # the least recently used is the first to go
+        return exponents
+
+
+class Shelf:
+    """Reads from each of its folders, and writes to the first."""
+
+    def __init__(
+        self,
+        store: Store,
+        folders: Sequence[Path],
+        observer: Observer = ignore,
+        *,
+        durable: bool = True,
+        scratch_folder: Path | None = None,
+    ) -> None:
+        self._nodes = store.nodes
+        # A proven σ or ρ pays for the rounding of the weights, so it is tied to that as well.
+        self._graph = [store.content_hash, store.weight_error, store.out_weight_error]
+        self._folders, self._scratch_folder = folders, scratch_folder or folders[0]
+        self._observer, self._durable = observer, durable
+
+    def suitables(self, kind: str) -> list[Entry]:
+        """By ascending σ."""
+        entries = []
+        for path, file in self._find(f"{kind}-*.suitable", "suitable", measure=kind):
+            sigma, tag = file.fields.get("sigma"), file.fields.get("tag")
+            if isinstance(sigma, float) and sigma >= 0 and isinstance(tag, str):
+                entries.append(Entry(sigma, tag, path, file, self._nodes))
+        return sorted(entries, key=lambda entry: (entry.sigma, entry.tag))
+
+    def save_suitable(self, kind: str, sigma: float, exponents: Bytes, tag: str = "") -> None:
+        name = f"{kind}-{_short_hash([float(sigma), tag])}.suitable"
+        values = np.ascontiguousarray(exponents, "u1")
+        self._keep_newest(f"{kind}-*.suitable", MOST_SUITABLES - 1, besides=name)
+        self._save(name, "suitable", values, measure=kind, sigma=float(sigma), tag=tag)
+
+    def bracket(self, kind: str) -> tuple[float, float] | None:
+        for _, file in self._find(f"{kind}.bracket", "bracket", measure=kind):
+            bounds = _values(file, "<f8")
+            if bounds is not None and len(bounds) == 2:
+                return float(bounds[0]), float(bounds[1])
+        return None
+
+    def save_bracket(self, kind: str, lower: float, upper: float) -> None:
+        self._save(f"{kind}.bracket", "bracket", np.array([lower, upper], "<f8"), measure=kind)
+
+    def checkpoint(self, key: str) -> Floats | None:
+        """A read-only mapping."""
+        for _, file in self._find(_checkpoint_name(key), "checkpoint", key=key):
+            if (vector := _values(file, "<f8")) is not None:
+                return vector
+        return None
+
+    def save_checkpoint(self, key: str, vector: Floats) -> None:
+        name = _checkpoint_name(key)
+        self._keep_newest("*.checkpoint", MOST_CHECKPOINTS - 1, besides=name)
+        self._save(name, "checkpoint", np.ascontiguousarray(vector, "<f8"), key=key)
+
+    def drop_checkpoint(self, key: str) -> None:
+        locks.remove(self._folders[0] / _checkpoint_name(key))
+
+    def building(self, what: str) -> contextlib.AbstractContextManager[None]:
+        """One run at a time computes `what`, such as "a suitable vector". Look again once inside."""
+        waiting = Note(f"Waiting for another run, which is computing {what}.")
+        lock = self._folders[0] / f"{_short_hash(what)}.lock"
+        return locks.turn(lock, lambda: self._observer(waiting))
+
+    def scratch(self) -> BinaryIO:
+        """A temporary file that has no name, and so cannot be left behind."""
+        try:
+            return tempfile.TemporaryFile(dir=self._scratch_folder)
+        except OSError as error:
+            raise write_error(self._scratch_folder, error) from error
+
+    def _find(self, pattern: str, kind: str, **wanted: str) -> list[tuple[Path, Container]]:
+        expected = {"graph": self._graph, **wanted}
+        found = []
+        for path in (path for folder in self._folders for path in folder.glob(pattern)):
+            with contextlib.suppress(DamagedError, OSError):
+                file = container.read(path, kind)
+                if all(file.fields.get(name) == value for name, value in expected.items()):
+                    found.append((path, file))
+        return found
+
+    def _save(self, name: str, kind: str, values: NDArray[Any], **fields: Any) -> None:
+        try:
+            with container.writing(self._folders[0] / name, kind, durable=self._durable) as writer:
+                writer.add("values", values)
+                writer.finish({"graph": self._graph, **fields})
+        except InputError as error:
+            self._observer(Note(f"Going on without saving for later runs: {error}"))
+
+    def _keep_newest(self, pattern: str, count: int, besides: str) -> None:
+        with contextlib.suppress(OSError):  # another run is at it too
+            paths = [path for path in self._folders[0].glob(pattern) if path.name != besides]
+            for path in sorted(paths, key=os.path.getmtime, reverse=True)[count:]:
+                locks.remove(path)
+
+
+def _values(file: Container, dtype: str) -> NDArray[Any] | None:
+    with contextlib.suppress(DamagedError), container.interpreting():
+        file.verify()
+        return np.frombuffer(file.sections["values"], dtype)
+    return None
+
+
+def _checkpoint_name(key: str) -> str:
+    return f"{_short_hash(key)}.checkpoint"
+
+
+def _short_hash(value: Any) -> str:
+    return container.hash_of(value)[:16]
