@@ -31,7 +31,7 @@ def label_cells(labels: Labels, nodes: Ints, csv: bool = False) -> Texts:
         assert isinstance(numbers, Integers)
         return number_cells(numbers.values)
     starts, ends = labels.offsets[nodes], labels.offsets[nodes + 1]
-    room = len(r"\xHH") * int((ends - starts).sum()) + len("\"'\"") * len(nodes)
+    room = len(r"\xHH") * int((ends - starts).sum()) + len('"\'"') * len(nodes)
     offsets, data = np.zeros(len(nodes) + 1, np.int64), np.empty(room, np.uint8)
     _escape_all(frozen(labels.data), starts, ends, csv, offsets, data)
     return Texts(offsets, data[: offsets[-1]])

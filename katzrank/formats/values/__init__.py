@@ -1,0 +1,1 @@
+"""The formats behind `read_vector`: bytes to a value for each node."""

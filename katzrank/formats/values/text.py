@@ -1,0 +1,91 @@
+"""Vectors as text: a value a line, `node value` lines, or CSV with a header."""
+
+import csv
+import re
+from pathlib import Path
+
+import numpy as np
+import pyarrow.compute as pc
+
+from katzrank.base.errors import InputError
+from katzrank.base.labels import Labels, Texts
+from katzrank.formats.rankings.escapes import unescape
+from katzrank.formats.streams import Origin, Stream
+from katzrank.formats.values.lines import NUMBER, Lines, parse_numbers
+from katzrank.formats.values.market import is_banner, read_market
+from katzrank.formats.values.vector import VectorFile, choose_columns, labels_of
+
+_WORD = re.compile(r"(?!(?:nan|inf|infinity|na|n/a|null|none|true|false)$)[^\W\d]", re.IGNORECASE)
+
+
+def read_text(stream: Stream, nodes: int | None, allow_tiny: bool) -> VectorFile:
+    lines = Lines.read(stream)
+    lines = lines.without(pc.ascii_is_space(lines.texts))
+    if len(lines) and is_banner(lines[0]):
+        return read_market(lines, nodes, allow_tiny)
+    if len(lines) and re.fullmatch("sep=.", lines[0]):
+        lines = lines.after_first()
+    lines, delimiter = _without_comments(lines)
+    if not len(lines):
+        raise InputError(f"{lines.name} holds no values.")
+    first = _fields(lines[0], delimiter)
+    if _is_header(first, delimiter):
+        label, value = choose_columns(first, lines.name)
+        lines = lines.after_first()
+    else:
+        label, value = choose_columns(["?"] * len(first), lines.name)
+    wanted = [value] if label is None else [value, label]
+    numbers, *cells = lines.split(delimiter, len(first), wanted)
+    if delimiter == ";":
+        numbers = pc.replace_substring(numbers, ",", ".")
+    labels = labels_of(unescape(cells[0], csv=delimiter in ",;")) if cells else None
+    return parse_numbers(numbers, labels, lines.place, allow_tiny)
+
+
+def read_label_columns(path: Path) -> list[Labels]:
+    """What `write_labels` wrote. Every line counts: a label may be empty or begin with #."""
+    with Origin(path) as stream:
+        lines = Lines.read(stream, "utf-8")
+    if not len(lines):
+        return [Texts.of([])]
+    width = lines[0].count("\t") + 1
+    columns = lines.split("\t", width, list(range(width)))
+    return [labels_of(unescape(cells, csv=False)) for cells in columns]
+
+
+def _without_comments(lines: Lines) -> tuple[Lines, str]:
+    """Also the delimiter. A line that begins with # or % is a row if it has the form of one."""
+    marked = np.array(pc.or_(pc.starts_with(lines.texts, "#"), pc.starts_with(lines.texts, "%")))
+    delimiter = _delimiter(lines[-1 if marked.all() else int(marked.argmin())] if lines else "")
+    label = r"\S+ *" if delimiter == " " else f"[^{delimiter}]*"
+    row = f"^[#%]{label}{delimiter}{NUMBER}(?:[,;].*)?\n"
+    marked[marked] = ~np.asarray(pc.match_substring_regex(lines.texts.filter(marked), row))
+    return lines.without(marked), delimiter
+
+
+def _delimiter(line: str) -> str:
+    """The first that leaves a value in the last field, else the first that splits the line."""
+    splitting = [mark for mark in "\t;, " if len(_fields(line, mark)) > 1]
+    fitting = [
+        mark
+        for mark in splitting
+        if re.fullmatch(rf"{NUMBER}|\w+|[-+]?\d+,\d+([eE][-+]?\d+)?", _fields(line, mark)[-1])
+    ]
+    return (fitting or splitting or [" "])[0]
+
+
+def _fields(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        line = re.sub(r"[ \t]+", " ", line).strip(" ")
+    try:
+        return [field.strip(" ") for field in next(csv.reader([line], delimiter=delimiter), [""])]
+    except csv.Error:  # a field too long for that module
+        return line.split(delimiter)
+
+
+def _is_header(fields: list[str], delimiter: str) -> bool:
+    if fields == ["", "0"] and delimiter == ",":
+        return True  # pandas, for a series with no name
+    # A first row whose value is missing or mistyped must be refused, not skipped.
+    has_number = any(re.fullmatch(NUMBER, field) for field in fields)
+    return not has_number and _WORD.match(fields[-1]) is not None

@@ -1,0 +1,76 @@
+"""What the readers of vectors return, and what they share."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from katzrank.base.arrays import Floats
+from katzrank.base.errors import InputError
+from katzrank.base.labels import Integers, Labels, Texts
+from katzrank.formats.rankings.table import COLUMNS, ID_COLUMN
+
+# Header words, the likeliest first.
+_LABEL_WORDS = ("node", "id", "node_id", "nodeid", "vertex", "label", "name", "index", "")
+_VALUE_WORDS = ("score", "pagerank", "pageranks", "katz", "centrality", "value", "weight", "pr")
+
+
+@dataclass(frozen=True, eq=False)
+class VectorFile:
+    values: Floats
+    labels: Labels | None  # None if the values are in node order
+    place: Callable[[int], str] = field(repr=False)  # of a row, for messages: "x.tsv, line 7"
+    typed: Callable[[int], Fraction] | None = field(default=None, repr=False)  # None if exact
+
+    @property
+    def exact(self) -> bool:
+        """Whether no value was rounded on its way to a double."""
+        return self.typed is None
+
+    def exact_value(self, row: int) -> Fraction:
+        return Fraction(float(self.values[row])) if self.typed is None else self.typed(row)
+
+
+def choose_columns(header: Sequence[str], name: str) -> tuple[int | None, int]:
+    """The column of labels, if there is one, and the column of values."""
+    if tuple(header) == (*COLUMNS, ID_COLUMN):
+        return len(COLUMNS), COLUMNS.index("score")
+    if len(header) == 1:
+        return None, 0
+    words = [word.strip().lower().replace("__index_level_0__", "") for word in header]
+    label = next((words.index(word) for word in _LABEL_WORDS if word in words), None)
+    value = next((words.index(word) for word in _VALUE_WORDS if word in words), None)
+    if len(header) == 2:
+        return (1, 0) if value == 0 or (value is None and label == 1) else (0, 1)
+    if label is None or value is None:
+        raise InputError(
+            f"{name}: cannot tell which of its {len(header)} columns to read. "
+            "Keep two, or head them `node` and `score`."
+        )
+    return label, value
+
+
+def labels_of(strings: Any) -> Labels:
+    """Labels from a pyarrow array: integers, which join faster, if that loses nothing."""
+    import pyarrow as pa
+
+    try:
+        numbers = strings.cast(pa.int64())
+    except pa.ArrowInvalid:
+        return Texts.from_arrow(strings)
+    if numbers.cast(strings.type).equals(strings):
+        return Integers(np.asarray(numbers))
+    return Texts.from_arrow(strings)
+
+
+def first_repeat(labels: Labels) -> int | None:
+    """The first row whose label an earlier row has."""
+    if isinstance(labels, Integers):
+        if np.diff(np.sort(labels.values)).all():
+            return None
+    elif len(labels.to_arrow().unique()) == len(labels):
+        return None
+    firsts = np.asarray(labels.to_arrow().dictionary_encode().indices)
+    return int(np.argmax(firsts != np.arange(len(labels))))

@@ -1,0 +1,56 @@
+"""A result laid out in rows: for a file, or for a terminal."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from katzrank.base.arrays import Ints
+from katzrank.formats.rankings.cells import number_cells
+from katzrank.formats.rankings.escapes import label_cells
+from katzrank.formats.rankings.table import Table
+from katzrank.jobs.result import Result
+from katzrank.ranking.intervals import rank_intervals
+from katzrank.ranking.order import best_first, choose_best, quantize, shared_ranks
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row for a terminal. The node's true rank is between `best` and `worst`."""
+
+    node: str  # escaped
+    score: str
+    rank: int
+    best: int
+    worst: int
+
+    @property
+    def tied(self) -> bool:
+        """Whether the node cannot be told apart from some other."""
+        return self.best < self.worst
+
+
+def table_rows(result: Result, count: int | None, in_node_order: bool = False) -> list[Row]:
+    """The `count` best nodes."""
+    table = lay_out(result, count, in_node_order, with_ranks=True)
+    nodes = label_cells(table.shown, table.nodes)
+    scores = number_cells(table.units[table.nodes], table.decimals)
+    return list(map(Row, nodes, scores, *(ranks.tolist() for ranks in table.ranks)))
+
+
+def lay_out(result: Result, top: int | None, in_node_order: bool, with_ranks: bool) -> Table:
+    units = quantize(result.scores, result.decimals)
+    ranks: tuple[Ints, ...] = ()
+    if in_node_order and not with_ranks:
+        nodes = choose_best(units, len(units) if top is None else top)
+    else:
+        nodes = best_first(units, top)
+    if with_ranks:
+        rank = shared_ranks(units[nodes])
+        best, worst = rank_intervals(result.scores, result.errors, nodes)
+        # Scores that print alike share a rank even if their bounds tell them apart. A wider
+        # interval is still true, and keeps the columns from contradicting each other.
+        ranks = rank, np.minimum(best, rank, out=best), np.maximum(worst, rank, out=worst)
+        if in_node_order:
+            rows = np.argsort(nodes)
+            nodes, ranks = nodes[rows], tuple(column[rows] for column in ranks)
+    return Table(nodes, ranks, result.labels, result.names, result.scores, units, result.decimals)
