@@ -6,6 +6,7 @@ import io
 import os
 import re
 import stat
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from types import TracebackType
@@ -68,7 +69,7 @@ class Staging:
         disk.allocate(staged.descriptor, size)
         return staged.temporary
 
-    def commit(self) -> None:
+    def commit(self, before_renames: Callable[[], None] | None = None) -> None:
         """Rename the files in the order in which they were opened. A failure undoes it all."""
         for stream in self._streams:
             stream.close()
@@ -77,6 +78,8 @@ class Staging:
             _inherit_permissions(staged)
             if self._durable:
                 os.fsync(staged.descriptor)
+        if before_renames:
+            before_renames()
         with contextlib.ExitStack() as undo:
             for staged in self._staged:
                 self._current = staged.path
@@ -93,7 +96,7 @@ class Staging:
         target = Path(os.path.realpath(path))  # a symlink stays, and what it points to is replaced
         if target.parent not in self._swept:
             self._swept.add(target.parent)
-            sweep(target.parent)
+            locks.sweep(target.parent, STAGED_NAME)
         temporary = _temporary_beside(target)
         self._cleanup.callback(locks.remove, temporary)
         mode = 0o600 if target.exists() else 0o666
@@ -147,15 +150,6 @@ def check_writable(path: str | os.PathLike[str]) -> None:
             raise OSError(errno.EACCES, os.strerror(errno.EACCES))
     except OSError as error:
         raise write_error(path, error) from error
-
-
-def sweep(folder: Path) -> None:
-    """Delete what killed runs had staged in this folder."""
-    with contextlib.suppress(OSError):
-        for name in filter(STAGED_NAME.fullmatch, os.listdir(folder)):
-            with locks.unclaimed(folder / name) as abandoned:
-                if abandoned:
-                    locks.remove(folder / name)
 
 
 def write_error(path: Path, error: OSError) -> InputError:

@@ -6,6 +6,7 @@ file holds it exclusively, so a lock counts only if its file still has its name 
 
 import contextlib
 import os
+import re
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -86,6 +87,15 @@ def remove(path: Path) -> None:
     """Delete a file if that can be done. What stays is swept by a later run."""
     with contextlib.suppress(OSError):
         path.unlink()
+
+
+def sweep(folder: Path, pattern: re.Pattern[str]) -> None:
+    """Delete the files with such names that nobody claims: killed runs have left them."""
+    with contextlib.suppress(OSError):
+        for name in filter(pattern.fullmatch, os.listdir(folder)):
+            with unclaimed(folder / name) as abandoned:
+                if abandoned:
+                    remove(folder / name)
 
 
 def _lock(descriptor: int, *, exclusive: bool, wait: bool) -> bool:

@@ -106,9 +106,9 @@ class Shelf:
         locks.remove(self._folders[0] / _checkpoint_name(key))
 
     def building(self, what: str) -> contextlib.AbstractContextManager[None]:
-        """One run at a time computes `what`, such as "a suitable vector". Look again once inside."""
+        """One run at a time computes `what`, such as "a suitable vector". Look again inside."""
         waiting = Note(f"Waiting for another run, which is computing {what}.")
-        lock = self._folders[0] / f"{_short_hash(what)}.lock"
+        lock = self._folders[0] / f"katzrank-{_short_hash(what)}.lock"
         return locks.turn(lock, lambda: self._observer(waiting))
 
     def scratch(self) -> BinaryIO:

@@ -1,0 +1,141 @@
+"""Building a store from arcs in any order, in time linear in the arcs and memory in the nodes.
+
+1. The arcs are spilled to disk in buckets of rows, as they are read (listing.py, spill.py).
+2. If the nodes get new numbers or the arcs need mirrors, they are spilled once more.
+3. Threads sort the buckets a wave at a time (buckets.py), while one of them writes the wave before
+   (assembly.py).
+"""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from katzrank.base import machine
+from katzrank.base.arcs import ArcSource
+from katzrank.base.errors import InputError
+from katzrank.base.labels import Labels
+from katzrank.base.options import ReadOptions, Resources
+from katzrank.base.progress import Progress
+from katzrank.base.threads import Team
+from katzrank.store import container, csr
+from katzrank.store.assembly import Assembly
+from katzrank.store.buckets import Block, RepeatError, Sorter
+from katzrank.store.listing import Listing, list_arcs, settle
+from katzrank.store.spill import BUCKET_ROWS, BYTES_PER_THREAD
+
+BYTES_PER_NODE = 32  # the out-weights, the renumbering, and integer labels
+
+_LARGEST_WAVE = 2**25  # arcs
+_BUCKETS_PER_THREAD = 4  # in a wave
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What a store is built from."""
+
+    name: str  # of the source, for messages
+    read: Callable[[], ArcSource]
+    options: ReadOptions
+    resources: Resources
+    bytes_per_node: int = BYTES_PER_NODE  # that the memory must hold, now or later
+    names: Callable[[Labels], Labels | None] = lambda labels: None  # to keep in the store
+    confirm: Callable[[], None] = lambda: None  # raises if what was read should not be believed
+
+
+def build_store(recipe: Recipe, path: Path, *, durable: bool = True) -> None:
+    """Write the store, whole or not at all. Its scratch files go in the same folder."""
+    resources = recipe.resources
+    budget = machine.memory_budget(resources)
+    team = Team(min(machine.thread_count(resources), max(budget // 4 // BYTES_PER_THREAD, 1)))
+    with container.writing(path, "store", durable=durable) as writer:
+        listing = _settled_listing(recipe, path.parent, team)
+        labels = listing.reading.labels
+        csr.write_labels(writer, "labels", labels)
+        if names := recipe.names(labels):
+            csr.write_labels(writer, "names", names)
+        assembly = Assembly(writer, listing, recipe.name, recipe.options)
+        sorter = Sorter(
+            listing.spill,
+            len(labels),
+            listing.weighted,
+            listing.summing,
+            keep_loops=not recipe.options.no_loops,
+            room=_room(budget, listing),
+            folder=path.parent,
+        )
+        try:
+            _sort_and_write(sorter, assembly, team, resources)
+        except RepeatError as error:
+            raise assembly.explain(error) from None
+        writer.finish(assembly.finish() | {"options": plain_options(recipe.options)})
+
+
+def plain_options(options: ReadOptions) -> dict[str, Any]:
+    """The options that decide the graph, fit for JSON."""
+    plain = {field.name: getattr(options, field.name) for field in fields(options)}
+    del plain["names"]
+    return plain | {"nodes": options.nodes and os.path.abspath(options.nodes)}
+
+
+def _settled_listing(recipe: Recipe, folder: Path, team: Team) -> Listing:
+    try:
+        listing = list_arcs(recipe.read(), recipe.name, recipe.options, folder, team)
+    except InputError:
+        recipe.confirm()  # a file that is being rewritten also looks malformed
+        raise
+    recipe.confirm()
+    nodes, runs = len(listing.reading.labels), listing.spill.runs
+    if not nodes:
+        raise InputError(f"{recipe.name} holds no nodes. Check that it is the right file.")
+    if nodes > csr.MOST_NODES:
+        raise InputError(f"{recipe.name} has {nodes:,} nodes; the limit is {csr.MOST_NODES:,}.")
+    machine.require_memory(nodes, recipe.resources, recipe.bytes_per_node)
+    observer = recipe.resources.observer
+    listing = settle(listing, folder, team, lambda run: observer(Progress("arranging", run, runs)))
+    if listing.spill.largest_id >= nodes:  # the kernels check no bounds
+        raise InputError(f"{recipe.name}: an arc leads past the last of the {nodes:,} nodes.")
+    return listing
+
+
+def _room(budget: int, listing: Listing) -> int:
+    """The arcs in a wave. Two waves are in memory at once, and one has spare space for sorting."""
+    spare = budget - machine.memory_needed(len(listing.reading.labels), BYTES_PER_NODE)
+    bytes_per_arc = 3 * (12 if listing.weighted else 4)
+    return min(max(spare // 2 // bytes_per_arc, BUCKET_ROWS), _LARGEST_WAVE)
+
+
+def _sort_and_write(sorter: Sorter, assembly: Assembly, team: Team, resources: Resources) -> None:
+    blocks: list[Block] = []
+    done, total = 0, len(sorter.spill.columns)
+    for wave in _waves(sorter, team.size * _BUCKETS_PER_THREAD):
+        resources.observer(Progress("storing", done, total, "arcs"))
+        if len(wave) == 1:  # it may be huge, and only the main thread can be interrupted
+            assembly.add(blocks)
+            blocks = [sorter.block(wave[0])]
+        else:
+            sorting = [partial(sorter.block, bucket) for bucket in wave]
+            tasks: list[Callable[[], Any]] = [partial(assembly.add, blocks), *sorting]
+            blocks = team.map(lambda task: task(), tasks)[1:]
+        done += sum(block.listed for block in blocks)
+    assembly.add(blocks)
+    resources.observer(Progress("storing", total, total, "arcs"))
+
+
+def _waves(sorter: Sorter, most_buckets: int) -> Iterator[list[int]]:
+    """Consecutive buckets that fit the room together, or one that does not."""
+    sizes = np.zeros(-(-sorter.nodes // BUCKET_ROWS), np.int64)
+    sizes[: len(sorter.spill.sizes)] = sorter.spill.sizes
+    wave: list[int] = []
+    arcs = 0
+    for bucket, size in enumerate(sizes.tolist()):
+        if wave and (arcs + size > sorter.room or len(wave) == most_buckets):
+            yield wave
+            wave, arcs = [], 0
+        wave.append(bucket)
+        arcs += size
+    yield wave
