@@ -1,0 +1,28 @@
+"""The process that package.py starts. Each batch is its size, its sources and its targets."""
+
+import sys
+from array import array
+
+_BATCH_ARCS = 1 << 18
+
+
+def send_arcs(basename: str) -> None:
+    import webgraph
+
+    graph = webgraph.BvGraph(basename)
+    sources, targets = array("I"), array("I")
+    for node in range(nodes := graph.num_nodes()):
+        targets.extend(graph.successors(node))
+        sources.extend([node] * (len(targets) - len(sources)))
+        if len(targets) >= _BATCH_ARCS or (targets and node == nodes - 1):
+            size = len(targets).to_bytes(8, "little")
+            with open(sys.stdout.fileno(), "wb", closefd=False) as pipe:
+                pipe.write(size + sources.tobytes() + targets.tobytes())
+            del sources[:], targets[:]
+
+
+if __name__ == "__main__":
+    try:
+        send_arcs(sys.argv[1])
+    except BaseException as error:  # a panic in Rust is no Exception
+        sys.exit(" ".join(str(error).split()))
