@@ -89,7 +89,7 @@ class Stream(io.RawIOBase):
         import tempfile
 
         try:
-            copy = self.cleanup.enter_context(tempfile.TemporaryFile())
+            copy = self.cleanup.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
             shutil.copyfileobj(self, copy, 1 << 20)
             copy.seek(0)
         except OSError as error:

@@ -1,0 +1,53 @@
+"""What one reading of a graph gathers, whatever its format and however many its files."""
+
+from typing import Any
+
+from katzrank.base.arcs import ArcBatch, Reading
+from katzrank.base.arrays import Floats
+from katzrank.base.errors import InputError
+from katzrank.base.machine import memory_budget
+from katzrank.base.options import ReadOptions, Resources
+from katzrank.formats.columns import refuse_table_options
+from katzrank.formats.limits import check_node_count
+from katzrank.formats.nodes.doubts import doubts_about
+from katzrank.formats.nodes.keys import Keys
+from katzrank.formats.nodes.numbering import ByIndex, ByLabel, Declared, Numbering
+
+
+class Intake:
+    def __init__(self, options: ReadOptions, resources: Resources) -> None:
+        self.options = options
+        self.resources = resources
+        self.budget = memory_budget(resources)
+        self.numbering: Numbering = (ByIndex if options.ids == "index" else ByLabel)(self.budget)
+        self.signed = options.matrix is not None  # weights may be negative
+        self.undirected = False  # as the file has it
+        self.exact_weights = True
+        self.facts: dict[str, Any] = {}
+        self.notes: list[str] = []
+
+    def expect(self, arcs: int) -> None:
+        if isinstance(self.numbering, ByLabel):
+            self.numbering.expected_arcs = max(self.numbering.expected_arcs, arcs)
+
+    def declare_nodes(self, nodes: int, first: int, place: str) -> None:
+        """For a format that states its own nodes."""
+        refuse_table_options(self.options, place)
+        check_node_count(nodes, self.budget, f"{place}: the header")
+        self.numbering = Declared(nodes, first)
+
+    def batch(self, sources: Keys, targets: Keys, weights: Floats | None) -> ArcBatch:
+        number = self.numbering.number
+        return ArcBatch(number(sources), number(targets, is_target=True), weights)
+
+    def finish(self, name: str) -> Reading:
+        labels, renumbering = self.numbering.finish()
+        if not len(labels):
+            raise InputError(f"{name} has no arcs and no nodes.")
+        stated = self.options.undirected
+        undirected = self.undirected if stated is None else stated
+        self.facts["ids"] = "declared" if isinstance(self.numbering, Declared) else self.options.ids
+        if isinstance(self.numbering, ByLabel):
+            self.notes += doubts_about(labels, self.numbering.strangers)
+        notes = tuple(dict.fromkeys(self.notes))
+        return Reading(labels, renumbering, undirected, self.exact_weights, self.facts, notes)

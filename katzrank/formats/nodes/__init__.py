@@ -1,0 +1,1 @@
+"""From the labels that a file names to the numbers of nodes."""

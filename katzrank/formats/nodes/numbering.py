@@ -1,0 +1,159 @@
+"""Ids for labels while a file is read, and the nodes in their order once it has been."""
+
+from typing import Protocol
+
+import numpy as np
+
+from katzrank.base.arrays import Ids, Mask
+from katzrank.base.errors import InputError
+from katzrank.base.jit import kernel
+from katzrank.base.labels import Integers, Labels, Positions
+from katzrank.formats.faults import RowFault, refuse_first, shown
+from katzrank.formats.limits import MOST_NODES, check_node_count
+from katzrank.formats.nodes.keys import Keys
+from katzrank.formats.nodes.order import as_texts, joined, text_order
+from katzrank.formats.nodes.table import MOST_ENTRIES, LabelTable
+from katzrank.formats.text.numbers import parse_numbers
+
+_ALWAYS_DENSE = 1 << 18
+
+
+class Numbering(Protocol):
+    def number(self, keys: Keys, is_target: bool = False) -> Ids:
+        """Provisional ids. Raises RowFault."""
+
+    def finish(self) -> tuple[Labels, Ids | None]:
+        """The labels in node order, and the node of each id unless it is the id itself."""
+
+
+class ByLabel:
+    """The nodes are the labels that occur.
+
+    Small integers are their own ids, at no cost. From the first batch that holds anything else,
+    a table numbers whatever lies outside the range reached so far, and no id changes.
+    """
+
+    def __init__(self, budget: int) -> None:
+        self.expected_arcs = 0  # a guess, from the size of the file
+        self.strangers: list[str] = []  # a few texts among many integers, once finished
+        self._budget = budget
+        self._seen: Mask = np.zeros(0, np.bool_)
+        self._reach = 0
+        self._ends = 0
+        self._table: LabelTable | None = None
+
+    def number(self, keys: Keys, is_target: bool = False) -> Ids:
+        self._ends += len(keys)
+        if self._table is None and self._extend(keys):
+            ids = keys.values.astype(np.uint32, copy=False)
+            _mark(ids, self._seen)
+            return ids
+        table = self._table = self._table or LabelTable(self._reach)
+        if table.count + len(keys) > MOST_ENTRIES:
+            raise RowFault(0, f"the limit of {MOST_ENTRIES:,} labels is passed. Try --ids index.")
+        ids = table.number(keys, self._seen)
+        if table.nbytes > max(self._budget, 1 << 24):
+            raise RowFault(
+                len(keys) - 1,
+                f"the {table.count:,} labels so far take {table.nbytes >> 20:,} MiB, more than is "
+                "allowed. Raise --memory.",
+            )
+        return ids
+
+    def finish(self) -> tuple[Labels, Ids | None]:
+        seen = self._seen[: self._reach]
+        if self._table is None and seen.all():
+            return Positions(self._reach), None
+        ids = values = np.flatnonzero(seen)
+        labels: Labels = Integers(values)
+        if self._table is not None:
+            integer_ids, integers, text_ids, texts = self._table.drain()
+            ids, values = np.concatenate([ids, integer_ids, text_ids]), np.append(values, integers)
+            if 0 < len(texts) <= min(4, len(values) // 4):
+                self.strangers = list(texts)
+            if len(texts):
+                labels = joined(as_texts(values), texts)
+                order = text_order(labels)
+            else:
+                labels, order = Integers(values), np.argsort(values)
+            labels, ids = labels.take(order), ids[order]
+        renumbering = np.zeros(ids.max(initial=0) + 1, np.uint32)
+        renumbering[ids] = np.arange(len(ids), dtype=np.uint32)
+        if isinstance(labels, Integers) and tuple(labels.values[[0, -1]]) == (0, len(labels) - 1):
+            labels = Positions(len(labels))
+        return labels, renumbering
+
+    def _extend(self, keys: Keys) -> bool:
+        """Make room for keys that are integers, and few enough for a file of this size."""
+        if keys.is_text is not None or (keys.values.dtype.kind == "i" and keys.values.min() < 0):
+            return False
+        reach = int(keys.values.max()) + 1
+        affordable = min(2 * max(self._ends, self.expected_arcs), self._budget // 32, 2**31 - 1)
+        if reach > max(affordable, _ALWAYS_DENSE):
+            return False
+        if reach > len(self._seen):
+            seen = np.zeros(2 * reach, np.bool_)
+            seen[: self._reach] = self._seen[: self._reach]
+            self._seen = seen
+        self._reach = max(self._reach, reach)
+        return True
+
+
+class ByIndex:
+    """Integers are positions: every id from 0 to the largest is a node."""
+
+    def __init__(self, budget: int) -> None:
+        self._budget = budget
+        self._nodes = 0
+
+    def number(self, keys: Keys, is_target: bool = False) -> Ids:
+        values = _indices(keys, 0, "Without --ids index, any label will do.")
+        if (nodes := int(values.max()) + 1) > self._nodes:
+            try:
+                advice = "Without --ids index, only the ids that occur are nodes."
+                check_node_count(nodes, self._budget, f"the id {nodes - 1}", advice)
+            except InputError as error:
+                raise RowFault(int(values.argmax()), str(error)) from None
+            self._nodes = nodes
+        return values.astype(np.uint32, copy=False)
+
+    def finish(self) -> tuple[Labels, Ids | None]:
+        return Positions(self._nodes), None
+
+
+class Declared:
+    """The file states how many nodes it has, and counts them from `first`."""
+
+    def __init__(self, nodes: int, first: int) -> None:
+        assert nodes <= MOST_NODES
+        self._nodes, self._first = nodes, first
+
+    def number(self, keys: Keys, is_target: bool = False) -> Ids:
+        last = self._first + self._nodes - 1
+        advice = f"The header allows {self._first} to {last}."
+        values = _indices(keys, self._first, advice)
+        refuse_first(values > last, lambda row: f"the id {values[row]} is too large. {advice}")
+        return values.astype(np.uint32) - np.uint32(self._first)
+
+    def finish(self) -> tuple[Labels, Ids | None]:
+        if self._first == 0:
+            return Positions(self._nodes), None
+        return Integers(np.arange(self._first, self._first + self._nodes)), None
+
+
+def _indices(keys: Keys, first: int, advice: str) -> Ids:
+    """The keys as integers from `first` up. An index may be written 007, or 7.0."""
+    values = keys.values
+    if keys.cells is not None and keys.is_text is not None:
+        numbers, exact = parse_numbers(keys.cells)
+        whole = exact & (numbers == np.floor(numbers))
+        values = np.where(keys.is_text, np.where(whole, numbers, -1).astype(np.int64), values)
+    if first or values.dtype.kind == "i":
+        refuse_first(values < first, lambda row: f"{shown(keys.text(row))} is no index. {advice}")
+    return values
+
+
+@kernel
+def _mark(ids: Ids, seen: Mask) -> None:
+    for row in range(len(ids)):
+        seen[ids[row]] = True

@@ -1,0 +1,114 @@
+"""What separates the cells of a text, and how that is guessed from its first lines."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from katzrank.base.errors import UsageError
+
+BLANKS = " "  # as a delimiter: any run of spaces and tabs
+ANY_WIDTH = 2**31
+INTEGER = re.compile(r"[+-]?[0-9]+")
+NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,]*([eEdD][+-]?\d+)?")
+THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+
+# In order of preference: names hold commas more often than semicolons, and hardly ever tabs.
+NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "pipe", BLANKS: "space"}
+_SPELLINGS = {name: mark for mark, name in NAMES.items()} | {"\\t": "\t", "whitespace": BLANKS}
+_PADDING = " \t\xa0\ufeff"
+
+Row = list[str]
+
+
+@dataclass(frozen=True)
+class Dialect:
+    delimiter: str = BLANKS
+    fewest: int = 1  # cells in a row
+    most: int = ANY_WIDTH  # not counting empty ones at the end
+    hashtags: bool = False  # a line like "#a,b" is a row, not a comment
+    loose: bool = False  # a line without the delimiter is split at blanks
+    advice: str = ""  # for a row of the wrong width
+
+    def wrong_width(self, width: int) -> str:
+        expected = self.fewest if self.most == ANY_WIDTH else self.most
+        name = NAMES.get(self.delimiter, repr(self.delimiter))
+        return (
+            f"expected {expected} {name}-separated cell{'s' * (expected != 1)}, found {width}. "
+            f"{self.advice}"
+        ).rstrip()
+
+
+def stated_delimiter(spelling: str) -> str:
+    delimiter = _SPELLINGS.get(spelling.lower(), spelling)
+    if len(delimiter) != 1 or not delimiter.isascii() or delimiter in '\0\r\n"0123456789':
+        raise UsageError(
+            f"--delimiter {spelling!r} will not do. Give one ASCII sign, or one of "
+            f"{', '.join(NAMES.values())}."
+        )
+    return delimiter
+
+
+def split(line: str, delimiter: str) -> Row:
+    """One line's cells, as the compiled parser will find them."""
+    if delimiter == BLANKS:
+        line = line.strip(_PADDING)
+    return [
+        quoted[1:-1].replace('""', '"') if quoted else plain.strip(_PADDING)
+        for quoted, plain in _cell_pattern(delimiter).findall(line + delimiter)
+    ]
+
+
+def guess_delimiter(lines: Sequence[str], is_header: Callable[[Row], bool]) -> str:
+    """The sign that most lines hold. Blanks come last, since names have spaces in them."""
+    tables = {mark: [split(line, mark) for line in lines] for mark in NAMES}
+    for mark, rows in tables.items():
+        if any(map(is_header, rows[:30])) and _share(rows, _has_two_cells) >= 0.5:
+            return mark
+    shares = {mark: _share(tables[mark], _has_two_cells) for mark in NAMES if mark != BLANKS}
+    rivals = [mark for mark in shares if shares[mark] >= max(0.5, 0.9 * max(shares.values()))]
+    if not rivals:
+        wordless = _share(tables[BLANKS], _has_two_cells) < max(shares.values())
+        return max(shares, key=shares.__getitem__) if wordless else BLANKS
+    numbered = [mark for mark in rivals if _share(tables[mark], _begins_with_integers) > 0.5]
+    if numbered and (numbered[0] == "\t" or "\t" not in rivals):
+        return numbered[0]
+    both_spaced = _share(tables[rivals[0]], lambda row: all(" " in cell for cell in row[:2])) > 0.5
+    if _share(tables[BLANKS], lambda row: _blanks_explain(row, rivals[0], both_spaced)) > 0.5:
+        return BLANKS
+    return rivals[0]
+
+
+def _blanks_explain(words: Row, rival: str, both_spaced: bool) -> bool:
+    """Whether the rival is only a blank among numbers, or part of a weight or of attributes."""
+    if len(words) > 2 and words[2].startswith("{") and rival not in words[0] + words[1]:
+        return True
+    if rival == "\t":
+        return not both_spaced and len(words) > 1 and all(map(NUMBER.fullmatch, words))
+    return (
+        len(words) > 2
+        and rival not in words[0] + words[1]
+        and (_begins_with_integers(words) or all(map(NUMBER.fullmatch, words[2:])))
+        and not both_spaced
+    )
+
+
+def _has_two_cells(row: Row) -> bool:
+    return sum(map(bool, row)) >= 2
+
+
+def _begins_with_integers(row: Row) -> bool:
+    return len(row) >= 2 and all(map(INTEGER.fullmatch, row[:2]))
+
+
+def _share(rows: Sequence[Row], test: Callable[[Row], bool]) -> float:
+    return sum(map(test, rows)) / max(len(rows), 1)
+
+
+@cache
+def _cell_pattern(delimiter: str) -> re.Pattern[str]:
+    quoted = '("[^"]*(?:""[^"]*)*")'
+    if delimiter == BLANKS:
+        return re.compile(rf"(?:{quoted}|([^ \t]*))[ \t]+")
+    mark, blanks = re.escape(delimiter), f"[{_PADDING.replace(delimiter, '')}]*"
+    return re.compile(f"(?:{blanks}{quoted}{blanks}|([^{mark}]*)){mark}")

@@ -1,0 +1,136 @@
+"""Decimals into the nearest doubles.
+
+A short decimal is one exact operation away from its double. A long one is multiplied out in two
+doubles, to about 100 bits; if both ends of that error round alike, that is the nearest double.
+Whatever is left, and whatever is no plain decimal, comes back as NaN for Python to look at.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from katzrank.base.arrays import Bytes, Floats, Mask
+from katzrank.base.intrinsics import fma
+from katzrank.base.jit import inlined, kernel
+from katzrank.formats.text.cells import Cells, Offsets
+from katzrank.formats.text.words import MINUS, ZERO, byte_at, is_digit
+
+_PLUS, _POINT, _COMMA, _LOWER_E = b"+.,e"
+_REACH = 280  # powers of ten this far from 1 keep both their doubles normal
+_EXACT_POWERS = 22
+_EXACT_INTEGERS = 2**53
+_FULL = 10**17  # one digit more still fits in an int64
+_MARGIN = 2.0**-90
+
+
+def parse_numbers(cells: Cells, decimal_mark: str = ".") -> tuple[Floats, Mask]:
+    """Each cell's value or NaN, and whether it is certain that nothing was rounded.
+
+    The other decimal mark is taken too, except where it could separate thousands.
+    """
+    values, exact = np.empty(len(cells)), np.empty(len(cells), np.bool_)
+    _parse_all(cells.text, cells.starts, cells.ends, ord(decimal_mark), _powers(), values, exact)
+    return values, exact
+
+
+@cache
+def _powers() -> Floats:
+    """Row _REACH + e holds two doubles whose sum is 10^e. Python divides integers exactly."""
+    rows = []
+    for exponent in range(-_REACH, _REACH + 1):
+        above, below = 10 ** max(exponent, 0), 10 ** max(-exponent, 0)
+        top, bottom = (high := above / below).as_integer_ratio()
+        rows.append((high, (above * bottom - top * below) / (below * bottom)))
+    return np.array(rows)
+
+
+@kernel
+def _parse_all(
+    text: Bytes,
+    starts: Offsets,
+    ends: Offsets,
+    mark: int,
+    powers: Floats,
+    values: Floats,
+    exact: Mask,
+) -> None:
+    for row in range(len(starts)):
+        at, end = np.int64(starts[row]), np.int64(ends[row])
+        sign, at = _sign(text, at, end)
+        head, tail, exponent, at = _digits(text, at, end, mark)
+        if head >= 0 and at < end and byte_at(text, at) | 0x20 == _LOWER_E:
+            typed, at = _exponent(text, at + 1, end)
+            exponent += typed
+        if head < 0 or at != end:
+            values[row], exact[row] = np.nan, False
+        else:
+            value, exact[row] = _nearest(head, tail, exponent, powers)
+            values[row] = sign * value
+
+
+@inlined
+def _sign(text: Bytes, at: int, end: int) -> tuple[int, int]:
+    if at < end and byte_at(text, at) == MINUS:
+        return -1, at + 1
+    return 1, at + (at < end and byte_at(text, at) == _PLUS)
+
+
+@inlined
+def _digits(text: Bytes, at: int, end: int, mark: int) -> tuple[int, float, int, int]:
+    """The number as (head + tail) · 10^exponent with tail ≤ 1, and its end. No number: head < 0."""
+    start, point = at, -1
+    head = exponent = 0
+    tail, scale = 0.0, 1.0
+    while at < end:
+        byte = byte_at(text, at)
+        if is_digit(byte) and head < _FULL:
+            head = 10 * head + byte - ZERO
+            exponent -= point >= 0
+        elif is_digit(byte):
+            scale = max(0.1 * scale, 1e-300)  # never 0, so that any digit shows in the tail
+            tail += scale * (byte - ZERO)
+            exponent += point < 0
+        elif point < 0 and ((byte == _POINT) | (byte == _COMMA)):
+            point = at
+        else:
+            break
+        at += 1
+    if at - start == (point >= 0):
+        head = -1
+    elif point >= 0 and byte_at(text, point) != mark and at == end == point + 4:
+        head = -1 if 1 <= point - start <= 3 and byte_at(text, start) != ZERO else head
+    return head, tail, exponent, at
+
+
+@inlined
+def _exponent(text: Bytes, at: int, end: int) -> tuple[int, int]:
+    """A typed exponent and its end, which is -1 if it has no digits."""
+    sign, start = _sign(text, at, end)
+    value, at = 0, start
+    while at < end and at < start + 6 and is_digit(byte_at(text, at)):
+        value = 10 * value + byte_at(text, at) - ZERO
+        at += 1
+    return sign * value, at if at > start else -1
+
+
+@inlined
+def _nearest(head: int, tail: float, exponent: int, powers: Floats) -> tuple[float, bool]:
+    if head == 0:
+        return 0.0, True
+    while head >= _EXACT_INTEGERS and tail == 0 and head % 10 == 0:
+        head //= 10
+        exponent += 1
+    if head < _EXACT_INTEGERS and abs(exponent) <= _EXACT_POWERS:
+        power = powers[_REACH + abs(exponent), 0]
+        if exponent >= 0:
+            return head * power, head * power < _EXACT_INTEGERS
+        return head / power, fma(head / power, power, -float(head)) == 0
+    if abs(exponent) > _REACH:
+        return np.nan, False
+    power, power_low = powers[_REACH + exponent, 0], powers[_REACH + exponent, 1]
+    digits = float(head)
+    digits_low = (head - np.int64(digits)) + tail
+    high = digits * power
+    low = fma(digits, power, -high) + (digits * power_low + digits_low * power)
+    below, above = high + (low - _MARGIN * high), high + (low + _MARGIN * high)
+    return below if below == above else np.nan, False
