@@ -1,3 +1,53 @@
 """Katz's index and PageRank with a proven bound on every score."""
 
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from katzrank.api import (
+        Certificate,
+        Graph,
+        InputError,
+        KatzrankError,
+        NoSolutionError,
+        NotCertifiedError,
+        Note,
+        Progress,
+        Result,
+        UsageError,
+        katz,
+        open_graph,
+        pagerank,
+        solve,
+    )
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "Certificate",
+    "Graph",
+    "InputError",
+    "KatzrankError",
+    "NoSolutionError",
+    "NotCertifiedError",
+    "Note",
+    "Progress",
+    "Result",
+    "UsageError",
+    "katz",
+    "open_graph",
+    "pagerank",
+    "solve",
+]
+
+if not TYPE_CHECKING:  # so that type checkers still catch a misspelt name
+
+    def __getattr__(name: str) -> Any:
+        """Import the API on first use: it needs numba, and `katzrank --help` does not."""
+        if name not in __all__:
+            raise AttributeError(f"module 'katzrank' has no attribute {name!r}")
+        from katzrank import api
+
+        return getattr(api, name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,41 @@
+"""The `katzrank` command and its subcommands, which import the core only when they run."""
+
+import click
+
+from katzrank import __version__
+from katzrank.cli.cache import cache
+from katzrank.cli.command import Group
+from katzrank.cli.completion import completion
+from katzrank.cli.graphs import convert, info
+from katzrank.cli.judging import compare, verify
+from katzrank.cli.scoring import katz, pagerank, solve
+from katzrank.cli.spectrum import radius, suitable
+
+_EXIT_CODES = """\
+Exit codes:
+  0  certified and written      3  no solution, such as alpha >= 1/rho
+  1  bad input, failed write    4  the precision could not be proven
+  2  wrong usage                130, 143  interrupted
+"""
+
+
+@click.group(
+    cls=Group,
+    commands=[katz, pagerank, solve, verify, compare, info, convert, radius, suitable, cache],
+    epilog=_EXIT_CODES,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, message="%(prog)s %(version)s")
+def katzrank() -> None:
+    """Katz's index and PageRank, with a proven bound on every score.
+
+    GRAPH is an edge list, a CSV, Matrix Market, Parquet or .npz file, compressed or not; a
+    BVGraph; a folder of parts; a store made by `convert`; or - for standard input.
+
+    Examples:
+        katzrank pagerank links.csv.gz --top 20
+        katzrank katz cnr-2000.graph --alpha 0.006 --precision 1e-9 -o katz.tsv
+    """
+
+
+katzrank.add_command(completion)

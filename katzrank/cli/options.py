@@ -1,0 +1,178 @@
+"""Options that several commands share, and the dataclasses that they fill."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, Literal, TypeVar
+
+import click
+
+from katzrank.base.options import ReadOptions, Resources
+from katzrank.cli.command import flag, option, section
+from katzrank.cli.reporter import Reporter
+from katzrank.cli.values import COUNT, DOUBLE, EXACT, FILE, FOLDER, NAME, SIZE, THREADS
+
+Given = Mapping[str, Any]
+Bundle = TypeVar("Bundle")
+
+graph = click.argument("graph", type=NAME)
+
+reading = section(
+    "Reading the graph",
+    option(
+        "--ids",
+        "label: the nodes are the ids that occur, as typed (the default). "
+        "index: every integer from 0 to the largest id is a node.",
+        type=click.Choice(["label", "index"]),
+    ),
+    option("--nodes", "More nodes, one a line, such as isolated ones.", type=FILE),
+    option("--names", "Names to print: one a line in node order, or id<TAB>name.", type=FILE),
+    option("--source", "The column of sources, by name or by number from 1.", metavar="COL"),
+    option("--target", "The column of targets.", metavar="COL"),
+    option("--weight", "The column of weights. An undeclared one is left out.", metavar="COL"),
+    flag("--unweighted", "Ignore the weights that the file declares."),
+    option(
+        "--undirected/--directed",
+        "Default: what the file declares, else directed.",
+        default=None,
+    ),
+    flag("--transposed", "The file holds the reversed arcs."),
+    option(
+        "--duplicates",
+        "Repeated arcs. Default: merged if unweighted, else summed.",
+        type=click.Choice(["merge", "sum"]),
+    ),
+    flag("--no-loops", "Drop the arcs from a node to itself."),
+    option("--format", "Overrule the detected format.", metavar="NAME"),
+    option("--delimiter", "Overrule the detected delimiter.", metavar="CHAR"),
+    option("--encoding", "Overrule the detected encoding.", metavar="NAME"),
+    option("--header/--no-header", "Say whether the first row names the columns.", default=None),
+    option(
+        "--reader",
+        "What decodes a BVGraph. Default: builtin.",
+        type=click.Choice(["builtin", "webgraph"]),
+    ),
+)
+
+searching = section(
+    "Finding the scores",
+    option(
+        "--method",
+        "gauss-seidel is the plain iteration, with no acceleration. Default: auto.",
+        type=click.Choice(["auto", "gauss-seidel"]),
+    ),
+    option("--omega", "Relax the iteration by this factor.", type=DOUBLE, metavar="W"),
+    option("--max-sweeps", "Give up, with exit 4, after this many sweeps.", type=COUNT),
+    option("--start", "Start from an earlier ranking, joined by label.", type=FILE),
+    flag("--reproducible", "Write the same bytes for any threads and any state of the cache."),
+    flag("--mpi", "Share the work among the ranks that mpiexec started."),
+)
+
+saving = section(
+    "Output",
+    option(
+        "-o --output",
+        "Write to FILE, and the certificate to FILE.json. The ending picks the format: "
+        ".tsv, .txt or .csv, each also with .gz or .zst; .parquet, .npy or .ranks.",
+        type=FILE,
+    ),
+    option("--top", "Only the K best, and try to prove that they are.", type=COUNT, metavar="K"),
+    option("--order", "The order of the rows. Default: rank.", type=click.Choice(["rank", "node"])),
+    option("--certificate", "Write the certificate here.", type=FILE),
+    option("--plot", "Draw the bound by sweep, and the distribution of scores.", type=FILE),
+)
+
+cache_dir = option(
+    "--cache-dir", "Default: $KATZRANK_CACHE_DIR, else the user's cache folder.", type=FOLDER
+)
+
+machine = section(
+    "Resources",
+    option("--threads", "Default: the CPUs that this process may use.", type=THREADS),
+    option("--memory", "A budget such as 8G. Default: from the machine and cgroup.", type=SIZE),
+    cache_dir,
+    flag("--no-cache", "Use nothing from earlier runs, and keep nothing."),
+)
+
+messages = section(
+    "Options",
+    flag("-q --quiet", "Say nothing unless the run fails."),
+    flag("-v --verbose", "Log each phase with its time."),
+)
+
+as_json = section("Options", flag("--json as_json", "Print one JSON object."))
+
+preference = option(
+    "--preference",
+    "The vector v: 'node value' lines (others get 0), .npy, or big-endian doubles.",
+    type=FILE,
+)
+seeds = option("--seed seeds", "Set v to 1 here. Repeatable.", metavar="NODE", multiple=True)
+dangling = option(
+    "--dangling",
+    "PageRank: where a walk goes from a node with no successor. Default: preference.",
+    type=NAME,
+    metavar="preference|uniform|FILE",
+)
+pseudorank = flag("--pseudorank", "PageRank: a walk ends at a dangling node. Not normalised.")
+original = flag("--original", "Katz: the 1953 index k - v, of walks with one arc or more.")
+normalize = option(
+    "--normalize",
+    "Katz: divide by this norm. The bound holds for the result. Default: none.",
+    type=click.Choice(["none", "sum", "l2", "max"]),
+)
+shift = option("--shift", "The matrix is the nonnegative A of sI - A.", type=EXACT, metavar="S")
+
+
+def precision(help: str) -> Any:
+    return option("-p --precision", help, type=EXACT, metavar="EPS")
+
+
+def typed(given: Given, names: list[str], *, kept_if_false: tuple[str, ...] = ()) -> dict[str, Any]:
+    """Those of the named options that the user gave."""
+    values = {name: given.get(name) for name in names}
+    return {
+        name: value
+        for name, value in values.items()
+        if value is not None and value != () and (value is not False or name in kept_if_false)
+    }
+
+
+def fill(bundle: type[Bundle], given: Given, **fixed: Any) -> Bundle:
+    """A dataclass with the options that are named like its fields."""
+    names = [field.name for field in fields(bundle)]  # type: ignore[arg-type]
+    return bundle(**typed(given, names, kept_if_false=("undirected", "header")) | fixed)
+
+
+def read_options(given: Given) -> ReadOptions:
+    if given["unweighted"] and given["weight"] is not None:
+        raise click.UsageError("--weight and --unweighted contradict each other.")
+    return fill(ReadOptions, given)
+
+
+def matrix_form(shift: Fraction | None) -> Literal["whole", "nonnegative"]:
+    return "whole" if shift is None else "nonnegative"
+
+
+def inputs(source: str, reading: ReadOptions, given: Given) -> list[Path]:
+    """Every file that the command reads, so that it writes over none of them."""
+    from katzrank.formats.graphs import input_files
+    from katzrank.jobs.opening import store_folder
+
+    if source == "-":
+        graph = [Path("/dev/stdin")]  # which the shell may have opened on a file
+    elif folder := store_folder(source):
+        graph = [folder]
+    else:
+        graph = input_files(source, reading) or []
+    others = (given.get(name) for name in ("nodes", "names", "preference", "dangling", "start"))
+    return graph + [Path(name) for name in others if name not in (None, "preference", "uniform")]
+
+
+def start(given: Given) -> tuple[Reporter, Resources]:
+    """A reporter that lasts as long as the command, and the resources that it watches."""
+    reporter = Reporter(quiet=given["quiet"], verbose=given["verbose"])
+    click.get_current_context().with_resource(reporter)
+    cache = not given.get("no_cache")
+    return reporter, fill(Resources, given, cache=cache, observer=reporter)

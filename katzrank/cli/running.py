@@ -1,0 +1,87 @@
+"""One run of `katz`, `pagerank` or `solve`: check, compute, save, and only then report."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+from katzrank.base.errors import InputError
+from katzrank.base.options import Question, Strategy
+from katzrank.cli import options
+from katzrank.cli.options import Given, fill
+from katzrank.cli.streams import is_terminal, print_message, print_result
+
+if TYPE_CHECKING:
+    from katzrank.jobs.outputs import Output
+    from katzrank.jobs.result import Result
+
+_SHORT_TABLE = 10
+
+
+def rank(source: str, question: Question, given: Given) -> None:
+    from katzrank.jobs.checking import check_question
+    from katzrank.jobs.outputs import Output, check_outputs
+
+    reporter, resources = options.start(given)
+    reading = options.read_options(given)
+    if question.measure == "solve":
+        reading = replace(reading, matrix=options.matrix_form(question.shift))
+    strategy = fill(Strategy, given)
+    check_question(question, strategy)
+
+    table_only = given["output"] is None and is_terminal(sys.stdout)
+    output = fill(Output, given, path=given["output"], rows=not table_only)
+    inputs = options.inputs(source, reading, given)
+    check_outputs(output, inputs, several=len(question.alphas + question.fractions) > 1)
+
+    if table_only:
+        report = _Report(output, question.top or _SHORT_TABLE)
+    elif output.path and is_terminal(sys.stderr) and not reporter.quiet:
+        report = _Report(output, min(question.top or _SHORT_TABLE, _SHORT_TABLE))
+    else:
+        report = _Report(output, 0)
+
+    try:
+        if given["mpi"]:
+            from katzrank.jobs.cluster import run_over_mpi
+
+            results = run_over_mpi(source, reading, question, strategy, output, resources)
+            for _ in report.noting(results):
+                pass
+        else:
+            from katzrank.jobs.opening import open_graph
+            from katzrank.jobs.saving import save
+            from katzrank.jobs.scoring import score
+
+            with open_graph(source, reading, resources) as graph:
+                results = score(graph, question, strategy, resources)
+                save(report.noting(results), output, resources, inputs)
+    except BrokenPipeError:
+        if lost := output.certificate or output.plot:
+            raise InputError(f"the pipe closed early, so {lost} was not written.") from None
+        return  # the reader has all that it wants, as in `| head`
+
+    reporter.clear()
+    for table, summary in report.parts:
+        if table:
+            (print_result if table_only else print_message)(table)
+        reporter.say(summary)
+
+
+@dataclass
+class _Report:
+    """A table and a summary of each result. It keeps no scores, since there may be many α."""
+
+    output: "Output"
+    rows: int
+    parts: list[tuple[str, str]] = field(default_factory=list)
+
+    def noting(self, results: Iterable["Result"]) -> Iterator["Result"]:
+        return map(self._note, results)
+
+    def _note(self, result: "Result") -> "Result":
+        from katzrank.cli.results import summary, table
+
+        shown = table(result, self.rows, self.output) if self.rows else ""
+        self.parts.append((shown, summary(result, self.output)))
+        return result

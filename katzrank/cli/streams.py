@@ -1,0 +1,40 @@
+"""Writing text for people. Labels and file names come from outside, so none is written raw."""
+
+import contextlib
+import sys
+from typing import TextIO
+
+from katzrank.base.errors import InputError
+
+
+def printable(text: str) -> str:
+    """The text with an escape for each character that could steer a terminal or hide in it."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
+def is_terminal(stream: TextIO | None) -> bool:
+    return stream is not None and stream.isatty()
+
+
+def print_result(text: str) -> None:
+    """To standard output. A reader that has left, as `head` does, is no failure."""
+    try:
+        with contextlib.suppress(BrokenPipeError):
+            print(_safe_lines(text), flush=True)
+    except OSError as error:
+        raise InputError(f"standard output: {error.strerror}.") from error
+
+
+def print_message(text: str) -> None:
+    """To standard error. A log that cannot be written does not stop the run."""
+    if sys.stderr is not None:
+        with contextlib.suppress(OSError):
+            print(_safe_lines(text), file=sys.stderr, flush=True)
+
+
+def print_error(text: str) -> None:
+    print_message(f"katzrank: error: {text}")
+
+
+def _safe_lines(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))
