@@ -22,7 +22,7 @@ class Assembly:
     def __init__(self, writer: Writer, listing: Listing, name: str, options: ReadOptions) -> None:
         self._listing, self._name, self._options = listing, name, options
         self._nodes = nodes = len(listing.reading.labels)
-        self._listed = listed = len(listing.spill.columns)
+        self._listed = listed = listing.spill.arcs
         self._offsets = writer.reserve("offsets", 8 * (nodes + 1))
         self._loops = writer.reserve("loops", (8 if listing.weighted else 1) * nodes)
         self._out_weights = writer.reserve("out_weights", 8 * nodes)

@@ -1,7 +1,8 @@
 """One bucket of the spill, sorted into finished rows."""
 
-import tempfile
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from katzrank.base.arrays import Floats, Ids, Ints
+from katzrank.base.intrinsics import prefetch
 from katzrank.base.jit import kernel
-from katzrank.store import disk, rows
-from katzrank.store.spill import BUCKET_ROWS, Spill, spans
+from katzrank.store import rows
+from katzrank.store.scratch import empty_on_disk
+from katzrank.store.spill import BUCKET_ROWS, Spill
 
 STEP = 2**24  # arcs in one call of a kernel; signals are handled between calls
+_AHEAD = np.uint64(16)
 
 
 @dataclass(frozen=True)
@@ -58,15 +62,15 @@ class Sorter:
 
     def _gather(self, bucket: int, row_count: int) -> tuple[Ints, Ids, Floats]:
         """A stable counting sort by row, so a file sorted by source needs no other."""
-        spill = self.spill
-        starts, ends = spill.pieces(bucket)
-        steps = [slice(*span) for span in spans(np.cumsum(np.append(0, ends - starts)), STEP)]
+        band = self.spill.band_of(bucket)
+        starts, ends = band.pieces(bucket)
+        steps = [slice(*span) for span in _spans(np.cumsum(np.append(0, ends - starts)), STEP)]
         bounds = np.zeros(row_count + 2, np.int64)
         for step in steps:
-            _count(starts[step], ends[step], spill.places, bounds[2:])
+            _count(starts[step], ends[step], band.places, bounds[2:])
         np.cumsum(bounds, out=bounds)
         columns, weights = self._allocate(int(bounds[-1]), int(bounds[-1]))
-        listed = spill.places, spill.columns, spill.weights
+        listed = band.places, band.columns, band.weights
         for step in steps:
             _scatter(starts[step], ends[step], *listed, bounds[1:], columns, weights)
         return bounds[:-1], columns, weights
@@ -75,7 +79,7 @@ class Sorter:
         offsets, loops = np.zeros_like(bounds), np.zeros(len(bounds) - 1, np.uint8)
         spare, _ = self._allocate(int(np.diff(bounds).max()), len(columns))
         listed_loops = 0
-        for first, last in spans(bounds, STEP):
+        for first, last in _spans(bounds, STEP):
             span = slice(first, last + 1)
             listed_loops += rows.tidy_plain_rows(
                 first_node + first, bounds[span], offsets[span], columns, spare, loops[span]
@@ -88,7 +92,7 @@ class Sorter:
         spare_columns, spare_weights = self._allocate(int(np.diff(bounds).max()), len(columns))
         arcs = columns, spare_columns, weights, spare_weights
         found = np.zeros(rows.FINDINGS)
-        for first, last in spans(bounds, STEP):
+        for first, last in _spans(bounds, STEP):
             span = slice(first, last + 1)
             place = first_node + first, bounds[span], offsets[span]
             if not rows.tidy_weighted_rows(
@@ -114,11 +118,15 @@ class Sorter:
         weight_count = size if self.weighted else 0
         if bucket_size <= self.room:
             return np.empty(size, np.uint32), np.empty(weight_count)
-        with tempfile.TemporaryFile(dir=self.folder) as file:
-            disk.allocate(file.fileno(), 8 * weight_count + 4 * size)
-            space = disk.mapped(file.fileno(), writable=True)
-        weights, columns = space[: 8 * weight_count], space[8 * weight_count :]
-        return np.frombuffer(columns, np.uint32), np.frombuffer(weights, np.float64)
+        columns = empty_on_disk(self.folder, size, np.uint32)
+        return columns, empty_on_disk(self.folder, weight_count, np.float64)
+
+
+def _spans(cumulative: Ints, step: int) -> Iterator[tuple[int, int]]:
+    """Ranges of items that hold about `step` units each, given the units before each item."""
+    items = len(cumulative) - 1
+    cuts = np.searchsorted(cumulative, np.arange(step, cumulative[-1], step)).tolist()
+    return pairwise(sorted({0, *cuts, items}))
 
 
 @kernel
@@ -141,7 +149,10 @@ def _scatter(
 ) -> None:
     weighted = len(weights) > 0
     for piece in range(len(starts)):
-        for arc in range(np.uint64(starts[piece]), np.uint64(ends[piece])):
+        end = np.uint64(ends[piece])
+        for arc in range(np.uint64(starts[piece]), end):
+            if arc + _AHEAD < end:
+                prefetch(new_columns, cursors[places[arc + _AHEAD]])
             at = np.uint64(cursors[places[arc]])
             cursors[places[arc]] += 1
             new_columns[at] = columns[arc]

@@ -89,14 +89,13 @@ def _settled_listing(recipe: Recipe, folder: Path, team: Team) -> Listing:
         recipe.confirm()  # a file that is being rewritten also looks malformed
         raise
     recipe.confirm()
-    nodes, runs = len(listing.reading.labels), listing.spill.runs
+    nodes = len(listing.reading.labels)
     if not nodes:
         raise InputError(f"{recipe.name} holds no nodes. Check that it is the right file.")
     if nodes > csr.MOST_NODES:
         raise InputError(f"{recipe.name} has {nodes:,} nodes; the limit is {csr.MOST_NODES:,}.")
     machine.require_memory(nodes, recipe.resources, recipe.bytes_per_node)
-    observer = recipe.resources.observer
-    listing = settle(listing, folder, team, lambda run: observer(Progress("arranging", run, runs)))
+    listing = settle(listing, folder, team, recipe.resources.observer)
     if listing.spill.largest_id >= nodes:  # the kernels check no bounds
         raise InputError(f"{recipe.name}: an arc leads past the last of the {nodes:,} nodes.")
     return listing
@@ -111,7 +110,7 @@ def _room(budget: int, listing: Listing) -> int:
 
 def _sort_and_write(sorter: Sorter, assembly: Assembly, team: Team, resources: Resources) -> None:
     blocks: list[Block] = []
-    done, total = 0, len(sorter.spill.columns)
+    done, total = 0, sorter.spill.arcs
     for wave in _waves(sorter, team.size * _BUCKETS_PER_THREAD):
         resources.observer(Progress("storing", done, total, "arcs"))
         if len(wave) == 1:  # it may be huge, and only the main thread can be interrupted
@@ -121,7 +120,9 @@ def _sort_and_write(sorter: Sorter, assembly: Assembly, team: Team, resources: R
             sorting = [partial(sorter.block, bucket) for bucket in wave]
             tasks: list[Callable[[], Any]] = [partial(assembly.add, blocks), *sorting]
             blocks = team.map(lambda task: task(), tasks)[1:]
+        sorter.spill.discard_before(wave[-1] + 1)
         done += sum(block.listed for block in blocks)
+    sorter.spill.bands.clear()
     assembly.add(blocks)
     resources.observer(Progress("storing", total, total, "arcs"))
 

@@ -1,6 +1,5 @@
 """From a reader's batches to a spill of matrix entries between final node numbers."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
@@ -10,9 +9,10 @@ import numpy as np
 from katzrank.base.arcs import ArcBatch, ArcSource, Reading
 from katzrank.base.errors import InputError
 from katzrank.base.options import ReadOptions
+from katzrank.base.progress import Observer, Progress
 from katzrank.base.threads import Team
 from katzrank.store.mirrors import imbalance
-from katzrank.store.spill import Arcs, Spill, Spiller
+from katzrank.store.spill import Arcs, Band, Spill, Spiller
 
 
 @dataclass(frozen=True)
@@ -51,30 +51,38 @@ def list_arcs(
         return Listing(spiller.finish(), source.finish(), weighted, summing, zero_weights)
 
 
-def settle(listing: Listing, folder: Path, team: Team, on_run: Callable[[int], None]) -> Listing:
+def settle(listing: Listing, folder: Path, team: Team, observer: Observer) -> Listing:
     """Give the nodes their final numbers, and each edge of an undirected graph both its arcs."""
     spill, renumbering = listing.spill, listing.reading.renumbering
 
-    def renumbered(run: int) -> Arcs:
-        arcs = spill.run(run)
+    def renumbered(run: tuple[Band, int]) -> Arcs:
+        arcs = run[0].run(run[1])
         if renumbering is None:
             return arcs
         return Arcs(renumbering.take(arcs.rows), renumbering.take(arcs.columns), arcs.weights)
 
     if listing.reading.undirected:
-        parts = team.map(lambda run: imbalance(renumbered(run)), range(spill.runs))
+        parts = team.map(lambda run: imbalance(renumbered(run)), _runs(*spill.bands.values()))
         mirrored = not np.sum(parts, axis=0).any()
         listing = replace(listing, mirrors_listed=mirrored, mirrors_added=not mirrored)
     if renumbering is None and not listing.mirrors_added:
         return listing
+    done = 0
     with Spiller(folder, team, listing.weighted) as spiller:
-        for first in range(0, spill.runs, team.size):
-            on_run(first)
-            for arcs in team.map(renumbered, range(spill.runs)[first : first + team.size]):
-                spiller.add(arcs)
-                if listing.mirrors_added:
-                    spiller.add(_without_loops(arcs).mirrored())
+        for number in sorted(spill.bands):
+            runs = _runs(spill.bands.pop(number))
+            for first in range(0, len(runs), team.size):
+                observer(Progress("arranging", done, spill.arcs, "arcs"))
+                for arcs in team.map(renumbered, runs[first : first + team.size]):
+                    spiller.add(arcs)
+                    if listing.mirrors_added:
+                        spiller.add(_without_loops(arcs).mirrored())
+                    done += len(arcs)
         return replace(listing, spill=spiller.finish())
+
+
+def _runs(*bands: Band) -> list[tuple[Band, int]]:
+    return [(band, index) for band in bands for index in band.runs]
 
 
 def _entries(batch: ArcBatch, weighted: bool, options: ReadOptions) -> Arcs:

@@ -3,12 +3,15 @@
 Arcs are gathered into runs that fit the processor's cache. Each run is grouped by bucket, keeping
 the order within a bucket, and appended to unnamed files. Neither the number of nodes nor the
 number of arcs need be known ahead.
+
+Each band of consecutive buckets has files of its own, which vanish as soon as the band has been
+used. So the store grows into the space, on disk and in the page cache, that the spill gives up.
 """
 
 import contextlib
-import tempfile
 import threading
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -17,15 +20,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from katzrank.base.arrays import Floats, Ids, Ints
+from katzrank.base.arrays import Floats, Ids, Ints, frozen
 from katzrank.base.jit import kernel
 from katzrank.base.threads import Team
-from katzrank.store import disk
+from katzrank.store.scratch import ScratchArray
 
 BUCKET_BITS = 16  # so a row's place in its bucket takes two bytes
 BUCKET_ROWS = 2**BUCKET_BITS
 RUN = 2**20  # arcs
 BYTES_PER_THREAD = 64 * RUN  # for a run as listed, renumbered and grouped, with its weights
+
+# The first bucket of each band. Bands widen, so that even 2³² rows need few open files.
+_BANDS = [0, *(round(8 * 1.5**band) for band in range(24))]
 
 
 @dataclass(frozen=True)
@@ -48,50 +54,64 @@ class Arcs:
 
 
 @dataclass(frozen=True)
-class Spill:
-    """The runs, mapped. Run r has the table starts[tables[r]:tables[r + 1]] of its buckets."""
+class Band:
+    """Some buckets' arcs. Run r has the table starts[tables[r]:tables[r + 1]] of those buckets."""
 
+    first_bucket: int
     places: NDArray[np.uint16]  # of each arc's row in its bucket
     columns: Ids
     weights: Floats
     starts: Ints
     tables: Ints
-    sizes: Ints  # of each bucket, over all runs
-    largest_id: int
 
     @property
-    def runs(self) -> int:
-        return len(self.tables) - 1
+    def runs(self) -> range:
+        return range(len(self.tables) - 1)
 
     def pieces(self, bucket: int) -> tuple[Ints, Ints]:
         """Where the bucket's arcs start and end in each run that may have some."""
-        at = self.tables[:-1] + bucket
+        at = self.tables[:-1] + (bucket - self.first_bucket)
         at = at[at + 1 < self.tables[1:]]
         return self.starts[at], self.starts[at + 1]
 
     def run(self, index: int) -> Arcs:
         starts = self.starts[self.tables[index] : self.tables[index + 1]]
         span = slice(starts[0], starts[-1])
-        first_rows = np.arange(len(starts) - 1, dtype=np.uint32) << BUCKET_BITS
-        rows = np.repeat(first_rows, np.diff(starts))
+        buckets = self.first_bucket + np.arange(len(starts) - 1, dtype=np.uint32)
+        rows = np.repeat(buckets << BUCKET_BITS, np.diff(starts))
         rows |= self.places[span]
         return Arcs(rows, self.columns[span], self.weights[span])
 
 
+@dataclass(frozen=True)
+class Spill:
+    bands: dict[int, Band]  # by number; one without arcs is missing
+    sizes: Ints  # of each bucket up to the last that has arcs
+    largest_id: int
+
+    @property
+    def arcs(self) -> int:
+        return int(self.sizes.sum())
+
+    def band_of(self, bucket: int) -> Band:
+        number = _band_number(bucket)
+        return self.bands.get(number) or _empty_band(_BANDS[number])
+
+    def discard_before(self, bucket: int) -> None:
+        for number in range(_band_number(bucket)):
+            self.bands.pop(number, None)
+
+
 class Spiller:
     def __init__(self, folder: Path, team: Team, weighted: bool) -> None:
-        self._team = team
+        self._folder, self._team = folder, team
         self._waiting = _empty_arcs(team.size * RUN, weighted)
         self._grouped = _empty_arcs(team.size * RUN, weighted, np.uint16)
-        self._filled = self._spilled = self._largest_id = 0
-        self._tables = [0]
+        self._filled = self._largest_id = 0
         self._sizes = np.zeros(0, np.int64)
-        with contextlib.ExitStack() as files:
-            self._places, self._columns, self._weights, self._starts = (
-                _Column(files.enter_context(tempfile.TemporaryFile(dir=folder)).fileno(), dtype)
-                for dtype in (np.uint16, np.uint32, np.float64, np.int64)
-            )
-            self._files = files.pop_all()
+        self._bands: defaultdict[int, _BandWriter] = defaultdict(self._new_band)
+        self._turn = threading.Lock()
+        self._files = contextlib.ExitStack()
 
     def __enter__(self) -> "Spiller":
         return self
@@ -110,65 +130,79 @@ class Spiller:
 
     def finish(self) -> Spill:
         self._flush()
-        columns = self._places, self._columns, self._weights, self._starts
-        places, ids, weights, starts = (column.mapped() for column in columns)
-        tables = np.array(self._tables)
-        return Spill(places, ids, weights, starts, tables, self._sizes, self._largest_id)
+        bands = {number: band.finish(_BANDS[number]) for number, band in self._bands.items()}
+        return Spill(bands, self._sizes, self._largest_id)
 
     def _flush(self) -> None:
-        spans = [slice(at, min(at + RUN, self._filled)) for at in range(0, self._filled, RUN)]
-        for starts, largest_id in self._team.map(self._spill_run, spans):
-            self._starts.write(self._tables[-1], starts)
-            self._tables.append(self._tables[-1] + len(starts))
-            sizes = np.diff(starts)
+        runs = [slice(at, min(at + RUN, self._filled)) for at in range(0, self._filled, RUN)]
+        for tables, sizes, largest_id in self._team.map(self._spill_run, runs):
+            for band, table in tables:
+                band.index(table)
             if len(sizes) > len(self._sizes):
-                self._sizes = np.pad(self._sizes, (0, len(sizes) - len(self._sizes)))
+                self._sizes = np.append(self._sizes, np.zeros_like(sizes[len(self._sizes) :]))
             self._sizes[: len(sizes)] += sizes
             self._largest_id = max(self._largest_id, largest_id)
-        self._spilled += self._filled
         self._filled = 0
 
-    def _spill_run(self, span: slice) -> tuple[Ints, int]:
-        run, grouped = self._waiting[span], self._grouped[span]
+    def _spill_run(self, span: slice) -> tuple[list[tuple["_BandWriter", Ints]], Ints, int]:
+        run, new = self._waiting[span], self._grouped[span]
         last_row = int(run.rows.max())
         starts = np.zeros((last_row >> BUCKET_BITS) + 3, np.int64)
-        _group(
-            run.rows,
-            run.columns,
-            run.weights,
-            starts,
-            grouped.rows,
-            grouped.columns,
-            grouped.weights,
+        _group(run.rows, run.columns, run.weights, starts, new.rows, new.columns, new.weights)
+        starts, tables = starts[:-1], []
+        for number, (first, end) in enumerate(pairwise(_BANDS)):
+            table = starts[first : end + 1]
+            if len(table) and table[0] < table[-1]:
+                with self._turn:
+                    band = self._bands[number]
+                position = band.append(new[table[0] : table[-1]])
+                tables.append((band, table - table[0] + position))
+        return tables, np.diff(starts), max(last_row, int(run.columns.max()))
+
+    def _new_band(self) -> "_BandWriter":
+        return _BandWriter(self._folder, self._files)
+
+
+class _BandWriter:
+    """Threads append runs in any order; the index then lists them in the order of the input."""
+
+    def __init__(self, folder: Path, files: contextlib.ExitStack) -> None:
+        self._places, self._columns, self._weights, self._starts = (
+            ScratchArray(folder, files, dtype)
+            for dtype in (np.uint16, np.uint32, np.float64, np.int64)
         )
-        position = self._spilled + span.start
-        self._places.write(position, grouped.rows)
-        self._columns.write(position, grouped.columns)
-        self._weights.write(position, grouped.weights)
-        return position + starts[:-1], max(last_row, int(run.columns.max()))
-
-
-def spans(cumulative: Ints, step: int) -> Iterator[tuple[int, int]]:
-    """Ranges of items that hold about `step` units each, given the units before each item."""
-    items = len(cumulative) - 1
-    cuts = np.searchsorted(cumulative, np.arange(step, cumulative[-1], step)).tolist()
-    return pairwise(sorted({0, *cuts, items}))
-
-
-class _Column:
-    """An array in a file, which threads fill at positions of their own."""
-
-    def __init__(self, descriptor: int, dtype: type) -> None:
-        self._descriptor, self._dtype = descriptor, dtype
+        self._size, self._tables = 0, [0]
         self._turn = threading.Lock()
 
-    def write(self, position: int, values: NDArray[Any]) -> None:
-        if len(values):
-            with self._turn:
-                disk.write_at(self._descriptor, position * values.itemsize, values)
+    def append(self, arcs: Arcs) -> int:
+        with self._turn:
+            position = self._size
+            self._size += len(arcs)
+        self._places.write(position, arcs.rows)
+        self._columns.write(position, arcs.columns)
+        self._weights.write(position, arcs.weights)
+        return position
 
-    def mapped(self) -> NDArray[Any]:
-        return np.frombuffer(disk.mapped(self._descriptor), self._dtype)
+    def index(self, table: Ints) -> None:
+        self._starts.write(self._tables[-1], table)
+        self._tables.append(self._tables[-1] + len(table))
+
+    def finish(self, first_bucket: int) -> Band:
+        arcs = self._places.mapped(), self._columns.mapped(), self._weights.mapped()
+        return Band(first_bucket, *arcs, self._starts.mapped(), np.array(self._tables))
+
+
+def _band_number(bucket: int) -> int:
+    return bisect_right(_BANDS, bucket) - 1
+
+
+def _empty_band(first_bucket: int) -> Band:
+    arcs = _empty_arcs(0, weighted=False, row_type=np.uint16)
+    places: NDArray[Any] = frozen(arcs.rows)
+    no_runs = np.zeros(1, np.int64)
+    return Band(
+        first_bucket, places, frozen(arcs.columns), frozen(arcs.weights), frozen(no_runs), no_runs
+    )
 
 
 def _empty_arcs(size: int, weighted: bool, row_type: type = np.uint32) -> Arcs:

@@ -9,11 +9,13 @@ import math
 import numpy as np
 
 from katzrank.base.arrays import Floats, Ids
+from katzrank.base.intrinsics import prefetch
 from katzrank.base.jit import inlined, kernel
 
 U = 2.0**-53
 MOST_PARTIALS = 2100  # they share no binary place, and doubles have 2098
 
+_AHEAD = 32
 _SLACK = 1 + 2.0**-20  # pays for products of two errors, and for computing the bound itself
 
 
@@ -95,8 +97,10 @@ def _two_sum(a: float, b: float) -> tuple[float, float]:
 
 @kernel
 def _add_ones(columns: Ids, degrees: Ids) -> None:
-    for column in columns:
-        degrees[column] += 1
+    for arc in range(len(columns)):
+        if arc + _AHEAD < len(columns):
+            prefetch(degrees, columns[np.uint64(arc + _AHEAD)])
+        degrees[columns[arc]] += 1
 
 
 @kernel

@@ -18,6 +18,7 @@ from tests.store.arcs import arcs_of, build, expected_arcs
 def cramped(monkeypatch):
     """Small graphs take the paths of huge ones: many runs, many calls, sorting on disk."""
     monkeypatch.setattr(spill, "RUN", 97)
+    monkeypatch.setattr(spill, "_BANDS", [0, 1, 3, 2**16, 2**17])
     monkeypatch.setattr(buckets, "STEP", 61)
     monkeypatch.setattr(assembly, "STEP", 61)
     monkeypatch.setattr(building, "_LARGEST_WAVE", 300)
