@@ -148,8 +148,8 @@ def convert(source: Any, folder: Path, options: ReadOptions, resources: Resource
             _copy_store(original, folder, options, resources)
         else:
             recipe = _recipe(source, options, resources)
-            if _is_path(source) and input_files(source, options) is not None:
-                watch = cached.Watch(recipe.name, lambda: input_files(source, options) or [])
+            if _files(source, options):
+                watch = cached.Watch(recipe.name, lambda: _files(source, options))
                 recipe = replace(recipe, confirm=watch.confirm)
             recipe = replace(recipe, names=lambda labels: _names(options, labels))
             building.build_store(recipe, folder / STORE_FILE)
@@ -162,11 +162,17 @@ def _is_path(source: Any) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
+def _files(source: Any, options: ReadOptions) -> list[Path]:
+    """The files that decide the graph, or none if they cannot all be found again by name."""
+    files = (input_files(source, options) if _is_path(source) else None) or []
+    return files if all(map(atomic.is_regular, files)) else []
+
+
 def _recipe(source: Any, options: ReadOptions, resources: Resources) -> Recipe:
     def read_matrix() -> ArcSource:
         from katzrank.formats.sparse import read_sparse
 
-        return read_sparse(source, options)
+        return read_sparse(source, options, resources)
 
     if not _is_path(source):
         return Recipe("the matrix", read_matrix, options, resources)
@@ -176,12 +182,13 @@ def _recipe(source: Any, options: ReadOptions, resources: Resources) -> Recipe:
 
 def _open_source(source: Any, recipe: Recipe) -> Graph:
     options = recipe.options
-    files = input_files(source, options) if _is_path(source) else None
-    if files is None:
+    files = _files(source, options)
+    if not files:
         held = cached.store_of_stream(recipe)
-        files = [Path(options.nodes)] if options.nodes else []
+        named = source if _is_path(source) and source != "-" else None, options.nodes
+        files = [Path(name) for name in named if name]
     else:
-        held = cached.store_of_files(recipe, lambda: input_files(source, options) or [])
+        held = cached.store_of_files(recipe, lambda: _files(source, options))
     folder = held.lease.folder
     shelf = Shelf(held.store, [folder], recipe.resources.observer, durable=held.lasting)
     return Graph(held.store, shelf, folder, options, tuple(files), held.reused, held.lease)

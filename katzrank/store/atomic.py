@@ -26,11 +26,15 @@ _ADVICE = {
 }
 
 
+class WriteError(InputError):
+    """A file could not be written."""
+
+
 class Staging:
     """Files that appear together on `commit`, or not at all.
 
     Pipes and devices cannot be staged, and are written directly. An OSError inside the block
-    leaves it as an InputError, but for a broken pipe.
+    leaves it as a WriteError, but for a broken pipe.
     """
 
     def __init__(self, *, durable: bool = True) -> None:
@@ -152,9 +156,9 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         raise write_error(path, error) from error
 
 
-def write_error(path: Path, error: OSError) -> InputError:
+def write_error(path: Path, error: OSError) -> WriteError:
     advice = _ADVICE.get(error.errno or 0, "Check the folder, or write somewhere else.")
-    return InputError(f"cannot write {path}: {error.strerror or error}. {advice}")
+    return WriteError(f"cannot write {path}: {error.strerror or error}. {advice}")
 
 
 @dataclass(frozen=True)

@@ -94,10 +94,8 @@ class Sorter:
         found = np.zeros(rows.FINDINGS)
         for first, last in _spans(bounds, STEP):
             span = slice(first, last + 1)
-            place = first_node + first, bounds[span], offsets[span]
-            if not rows.tidy_weighted_rows(
-                *place, *arcs, loops[span], self.summing, self.keep_loops, found
-            ):
+            arguments = first_node + first, bounds[span], offsets[span], *arcs, loops[span]
+            if not rows.tidy_weighted_rows(*arguments, self.summing, self.keep_loops, found):
                 unequal = float(found[rows.ONE_WEIGHT]), float(found[rows.OTHER_WEIGHT])
                 raise RepeatError(
                     int(found[rows.FAULTY_ROW]), int(found[rows.FAULTY_COLUMN]), unequal

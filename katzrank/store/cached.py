@@ -14,6 +14,7 @@ from katzrank.base.options import Resources
 from katzrank.base.progress import Note
 from katzrank.base.threads import Team
 from katzrank.store import container
+from katzrank.store.atomic import WriteError
 from katzrank.store.building import Recipe, build_store, plain_options
 from katzrank.store.cache import STORE_FILE, Cache, Lease, chosen_limit, slot_for, tidy
 from katzrank.store.container import DamagedError
@@ -167,7 +168,11 @@ def _temporary_lease(cache: Cache | None) -> Lease:
 
 def _built(recipe: Recipe, lease: Lease, durable: bool) -> Store:
     path = lease.folder / STORE_FILE
-    build_store(recipe, path, durable=durable)
+    try:
+        build_store(recipe, path, durable=durable)
+    except WriteError as error:
+        setting = "--cache-dir" if recipe.resources.cache else "TMPDIR"
+        raise WriteError(f"{error} {setting} says where the graph is stored.") from error
     try:
         return read_store(path, team=None)
     except (DamagedError, OSError) as error:

@@ -63,7 +63,7 @@ class Inputs:
         if (earlier.paths, earlier.sizes()) != (self._paths, self._known().sizes()):
             return False
         if earlier.stamps == self._stamps and earlier.conclusive():
-            self._digest = self._digest or earlier.digest
+            self._settled, self._digest = True, self._digest or earlier.digest
             return True
         return earlier.digest is not None and earlier.digest == self._hash()
 

@@ -5,8 +5,10 @@ weights that leave a node are summed in the order of the store, with compensatio
 """
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from katzrank.base.arrays import Floats, Ids
 from katzrank.base.intrinsics import prefetch
@@ -38,7 +40,7 @@ class OutWeights:
         else:
             _add_ones(columns, self._degrees)
 
-    def add_loops(self, first: int, loops: Floats) -> None:
+    def add_loops(self, first: int, loops: NDArray[Any]) -> None:
         if self._weighted:
             self.add_arcs(np.arange(first, first + len(loops), dtype=np.uint32), loops)
         else:
