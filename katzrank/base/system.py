@@ -1,0 +1,115 @@
+"""The one equation that is solved and certified: D·y = b + α·M·y.
+
+M is nonnegative and D a positive diagonal. Katz's index has D = I. PageRank has the out-degrees in
+D and the scores x = D·y, so that an arc costs one load and one add. An M-matrix has its own
+diagonal in D, and α = 1. The matrix A of x = b + α·A·x is M·D⁻¹ for PageRank and D⁻¹·M otherwise.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple, Protocol, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from katzrank.base.arrays import Floats, Ids, Ints, frozen
+from katzrank.base.jit import inlined
+from katzrank.base.threads import Team
+
+Outcome = TypeVar("Outcome")
+
+ONES = frozen(np.ones(1))
+ZEROS = frozen(np.zeros(1))
+
+
+@inlined
+def entry(values: NDArray[Any], row: Any) -> Any:
+    """values[row], where an array of one entry stands for a constant."""
+    return values[np.uint64(row) if len(values) > 1 else np.uint64(0)]
+
+
+def span(values: Floats, first: int, last: int) -> Floats:
+    """values[first:last], where an array of one entry stands for a constant."""
+    return values[first:last] if len(values) > 1 else values
+
+
+class Rows(NamedTuple):
+    """Rows of M and D, read-only. M's diagonal is in `loops` and nowhere else."""
+
+    offsets: Ints
+    predecessors: Ids
+    weights: Floats | None  # None if every weight is 1
+    loops: NDArray[Any]
+    divisors: Floats
+
+
+class Exchange(Protocol):
+    """How the process that owns some rows reaches those that own the others.
+
+    A vector that rows read has the process's own values first, then copies of others' values.
+    Every process makes the same calls in the same order.
+    """
+
+    whole: bool  # this process owns every row
+    first: int  # the node of the first own row
+    width: int  # own values and copies
+
+    def share(self, vector: NDArray[Any]) -> None:
+        """Bring the copies up to date."""
+
+    def gather(self, value: Outcome) -> list[Outcome]:
+        """Every process's small value, in order of rows, on every process."""
+
+    def lead(self, job: Callable[[], Outcome]) -> Outcome:
+        """Run a job on the first process alone; all get its small result, or its error."""
+
+    def spread(self, job: Callable[[], NDArray[Any] | None]) -> NDArray[Any] | None:
+        """Run a job that gives a value for each node on the first process; all get their own."""
+
+    def collect(self, own: NDArray[Any]) -> NDArray[Any]:
+        """All processes' own values on the first one; nothing on the others."""
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """The rows that this process owns, and the means to work on them."""
+
+    rows: Rows
+    nodes: int  # over all processes
+    weight_error: Fraction  # each exact entry of M is within this share of the stored one
+    stochastic: bool  # A = M·D⁻¹, no column of which sums to more than 1
+    chunks: tuple[tuple[int, int], ...]  # ranges of rows, of about equal work
+    team: Team
+    exchange: Exchange
+
+    @property
+    def size(self) -> int:
+        return len(self.rows.offsets) - 1
+
+    def vector(self, value: float = 0.0) -> Floats:
+        """A new vector that rows can read."""
+        width = self.exchange.width
+        return np.full(width, value) if value else np.zeros(width)
+
+    def over_rows(self, work: Callable[..., Outcome], *arguments: Any) -> list[Outcome]:
+        """work(*arguments, first, last) on every chunk of every process."""
+        own = self.team.map(lambda chunk: work(*arguments, *chunk), self.chunks)
+        return [outcome for outcomes in self.exchange.gather(own) for outcome in outcomes]
+
+    def largest(self, values: NDArray[Any]) -> float:
+        """The largest magnitude on any process, or NaN if there is one."""
+        ends = values.max(initial=0), -float(values.min(initial=0))
+        return float(np.max(self.exchange.gather(np.max(ends))))
+
+    def total(self, value: float) -> float:
+        """A rounded sum over the processes, for estimates."""
+        return float(sum(self.exchange.gather(value)))
+
+
+@dataclass(frozen=True)
+class System:
+    matrix: Matrix
+    alpha: Fraction
+    rhs: Floats  # b, for the own rows, read-only
+    rhs_error: Fraction = Fraction(0)  # each exact entry is within this share of the stored one

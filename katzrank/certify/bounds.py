@@ -1,0 +1,122 @@
+"""From r̄ ≥ |residual| to a bound on each node's error e.
+
+Where ρ(αA) < 1, the inverse of I − αA is the sum of the powers of αA, and so is nonnegative. Hence
+any z with (I − αA)·z ≥ r̄ has |e| ≤ z. The three bounds here are three ways to come by such a z.
+"""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from katzrank.base.arrays import Bytes, Floats
+from katzrank.base.jit import kernel
+from katzrank.base.system import ONES, ZEROS, System, entry
+from katzrank.certify.collatz import Suitable
+from katzrank.certify.enclosure import Enclosure
+from katzrank.certify.exact import MARGIN, TINY, exactly, round_up
+from katzrank.certify.residual import residual
+
+_POWERS = 2.0 ** np.arange(256)
+
+
+def enclose(
+    system: System,
+    suitable: Suitable,
+    parts: tuple[Floats, Floats | None],
+    ceiling: Floats,
+    majorant: Floats | None = None,
+) -> Enclosure:
+    """Encloses the exact x, given y as a sum of two parts and r̄ for that sum.
+
+    Any vector will do as `majorant`: it is checked. The radii take the smallest bound that holds.
+    """
+    matrix = system.matrix
+    errors = _by_suitable(system, suitable, ceiling)
+    if majorant is not None:
+        np.fmin(errors, _by_majorant(system, majorant, ceiling), out=errors)
+    total_error = _by_column_sums(system, ceiling)
+    del ceiling, majorant
+
+    y, correction = parts
+    low = np.zeros(matrix.size) if correction is None else correction[: matrix.size].copy()
+    enclosure = Enclosure(matrix, y[: matrix.size].copy(), low, np.zeros(matrix.size))
+    if matrix.stochastic:
+        enclosure.multiply(matrix.rows.divisors)
+    elif correction is not None:
+        enclosure.multiply(ONES)  # moves all that it can from `low` to `high`
+    if total_error is not None:
+        np.minimum(errors, round_up(total_error), out=errors)
+        total_error += _sum_above(system, enclosure.radius)
+    enclosure.radius += errors
+    enclosure.radius *= MARGIN
+    enclosure.total_error = total_error
+    return enclosure
+
+
+def _by_suitable(system: System, suitable: Suitable, ceiling: Floats) -> Floats:
+    """|eᵢ| ≤ wᵢ · maxⱼ(r̄ⱼ / w′ⱼ) / (1 − ασ), since (I − αA)·w ≥ (1 − ασ)·w."""
+    matrix = system.matrix
+    room = 1 - system.alpha * exactly(suitable.sigma)
+    if room <= 0 or not suitable.in_range:
+        return np.full(matrix.size, np.inf)
+    # Unless x = D·y, the residual of x = b + αA·x is that of the system divided by D.
+    divisors = ONES if matrix.stochastic else matrix.rows.divisors
+    norm = max(matrix.over_rows(_weighted_norm, ceiling, divisors, suitable.exponents))
+    factor = round_up(exactly(norm) / room)
+    by_exponent = np.minimum(1, 2 / _POWERS) * factor + TINY  # exact, but for underflow
+    errors = np.empty(matrix.size)
+
+    def look_up(first: int, last: int) -> None:
+        by_exponent.take(suitable.exponents[first:last], out=errors[first:last], mode="clip")
+
+    matrix.over_rows(look_up)
+    return errors
+
+
+def _by_column_sums(system: System, ceiling: Floats) -> Fraction | None:
+    """‖e‖₁ ≤ ‖r̄‖₁ / (1 − α), where no column of A sums to more than 1."""
+    if not system.matrix.stochastic or system.alpha >= 1:
+        return None
+    return _sum_above(system, ceiling) / (1 - system.alpha)
+
+
+def _by_majorant(system: System, z: Floats, ceiling: Floats) -> Floats:
+    """|e| ≤ c·z for the least c with c·(D − αM)·z ≥ r̄.
+
+    This needs no suitable vector: z > 0 and (D − αM)·z > 0 prove that ρ(αA) < 1.
+    """
+    matrix = system.matrix
+    doubt = np.zeros(matrix.size)
+    surplus = residual(replace(system, rhs=ZEROS, rhs_error=Fraction(0)), z, doubt)
+    surplus += doubt
+    surplus *= -1  # (D − αM)·z is at least this, but for one rounding that keeps the sign
+    own = z[: matrix.size]
+    if not all(matrix.exchange.gather(bool(np.all(surplus > 0) and np.all(own > 0)))):
+        return np.full(matrix.size, np.inf)
+    factor = (matrix.largest(np.divide(ceiling, surplus, out=doubt)) + TINY) * MARGIN
+    errors = np.multiply(own, factor, out=surplus)
+    errors += TINY
+    if matrix.stochastic:
+        errors *= matrix.rows.divisors
+        errors += TINY
+    return errors
+
+
+def _sum_above(system: System, values: Floats) -> Fraction:
+    """Bounds the sum of nonnegative values over all processes."""
+    sums = system.matrix.over_rows(lambda first, last: float(values[first:last].sum()))
+    return sum(map(exactly, sums), Fraction(0)) * Fraction(MARGIN)
+
+
+@kernel
+def _weighted_norm(
+    ceiling: Floats, divisors: Floats, exponents: Bytes, first: int, last: int
+) -> float:
+    norm = 0.0
+    for i in range(first, last):
+        weighted = (ceiling[i] / entry(divisors, i) + TINY) * _POWERS[exponents[i]]
+        if not weighted < np.inf:
+            return np.inf
+        norm = max(norm, weighted)
+    return norm * MARGIN

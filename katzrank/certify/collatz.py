@@ -1,0 +1,155 @@
+"""Bounds on the spectral radius ρ of A, and suitable vectors, from the ratios (M·v)ᵢ / (D·v)ᵢ.
+
+If v > 0, no eigenvalue exceeds the largest ratio. If v ≥ 0 is not zero, ρ is at least the smallest
+ratio where vᵢ > 0. Where the nodes are cut into numbered blocks, and no arc leads to a lower
+number, M is block triangular, so that the first statement holds with the arcs inside blocks alone.
+"""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from katzrank.base.arrays import Bytes, Floats, Ids, frozen
+from katzrank.base.jit import inlined, kernel
+from katzrank.base.system import Matrix, Rows, entry
+from katzrank.certify.exact import (
+    MARGIN,
+    TINY,
+    UNIT,
+    round_down,
+    round_up,
+    two_product,
+    two_sum,
+)
+
+OUT_OF_RANGE = 255  # the exponent of an entry too small for a byte to describe
+_ONE_BLOCK = frozen(np.zeros(1, np.uint32))
+_SAFE = 2.0**-900  # a product above this loses nothing to underflow, even in its second double
+
+
+@dataclass(frozen=True)
+class Suitable:
+    """Stands for a w > 0 with A·w ≤ σ·w and max w = 1, by w′ᵢ = 2^−exponents[i] ≤ wᵢ < 2w′ᵢ."""
+
+    sigma: float
+    exponents: Bytes
+    largest_exponent: int  # over all processes
+
+    @property
+    def in_range(self) -> bool:
+        return self.largest_exponent < OUT_OF_RANGE
+
+
+def measure_suitable(matrix: Matrix, w: Floats) -> Suitable | None:
+    """The σ for which w is suitable, or None if w is not positive. Overwrites w."""
+    own = w[: matrix.size]
+    own /= matrix.largest(own)
+    mantissas_and_powers = (np.frexp(own[first:last]) for first, last in matrix.chunks)
+    exponents = np.empty(matrix.size, np.uint8)
+    for (first, last), (_, powers) in zip(matrix.chunks, mantissas_and_powers, strict=True):
+        exponents[first:last] = np.minimum(1 - powers, OUT_OF_RANGE)
+    if matrix.stochastic:
+        own /= matrix.rows.divisors
+    # Normal, so that the division just above rounded by a relative UNIT at most.
+    if not all(matrix.exchange.gather(bool(np.all(own >= 2.0**-1021)))):
+        return None
+    sigma = radius_above(matrix, w)
+    if sigma == math.inf:
+        return None
+    if matrix.stochastic:
+        sigma = round_up(Fraction(sigma) * (1 + Fraction(3, 2**53)))  # that division, twice
+    return Suitable(sigma, frozen(exponents), int(matrix.largest(exponents)))
+
+
+def radius_above(matrix: Matrix, v: Floats, blocks: Ids | None = None) -> float:
+    """An upper bound on ρ: ∞ unless v is positive and the blocks are in order."""
+    largest = max(above for _, above in _ratios(matrix, v, blocks))
+    if not largest < 1e300:
+        return math.inf
+    return round_up(Fraction(largest) * (1 + matrix.weight_error))
+
+
+def radius_below(matrix: Matrix, v: Floats, blocks: Ids | None = None) -> float:
+    """A lower bound on ρ: 0 unless v is nonnegative and not zero."""
+    smallest = min(below for below, _ in _ratios(matrix, v, blocks))
+    if smallest == math.inf:
+        return 0.0
+    return round_down(Fraction(smallest) * (1 - matrix.weight_error))
+
+
+def _ratios(matrix: Matrix, v: Floats, blocks: Ids | None) -> list[tuple[float, float]]:
+    matrix.exchange.share(v)
+    if blocks is not None:
+        matrix.exchange.share(blocks)
+    numbers = _ONE_BLOCK if blocks is None else frozen(blocks)
+    return matrix.over_rows(_extreme_ratios, matrix.rows, v, numbers)
+
+
+@inlined
+def _product(weight: float, value: float) -> tuple[float, float]:
+    """The rounded product, and a bound on what it lost that is 0 only if it lost nothing."""
+    product, lost = two_product(weight, value)
+    may_underflow = product < _SAFE and weight != 0 and value != 0
+    return product, abs(lost) + (TINY if may_underflow else 0.0)
+
+
+@inlined
+def _term(weights: Floats | None, arc: np.uint64, value: float) -> tuple[float, float]:
+    if weights is None:
+        return value, 0.0
+    return _product(weights[arc], value)
+
+
+@inlined
+def _enclose_ratio(total: float, doubt: float, divisor: float, value: float) -> tuple[float, float]:
+    """Bounds on (total ± doubt) / (divisor · value), which are equal if nothing was rounded."""
+    if total == 0 and doubt == 0:
+        return 0.0, 0.0
+    denominator, denominator_lost = _product(divisor, value)
+    if not (total + doubt < np.inf and _SAFE <= denominator < np.inf):
+        return 0.0, np.inf
+    ratio = total / denominator
+    back, back_lost = _product(ratio, denominator)
+    if doubt == 0 and denominator_lost == 0 and back == total and back_lost == 0:
+        return ratio, ratio
+    # 8·UNIT pays for the denominator and for the four roundings of each line.
+    below = (total - doubt) / denominator * (1 - 8 * UNIT) - TINY
+    above = (total + doubt) / denominator * (1 + 8 * UNIT) + TINY
+    return (below if 0 < below < np.inf else 0.0), above
+
+
+@kernel
+def _extreme_ratios(
+    rows: Rows, v: Floats, blocks: Ids, first: int, last: int
+) -> tuple[float, float]:
+    offsets, predecessors, weights, loops, divisors = rows
+    smallest, largest = np.inf, 0.0
+    for row in range(first, last):
+        if v[row] == 0:
+            largest = np.inf
+            continue
+        if not 0 < v[row] < np.inf:
+            return 0.0, np.inf
+        block = entry(blocks, row)
+        total, products_lost = _product(float(entry(loops, row)), v[row])
+        lost = lost_size = 0.0
+        for arc in range(np.uint64(offsets[row]), np.uint64(offsets[row + 1])):
+            source = predecessors[arc]
+            if entry(blocks, source) > block:
+                largest = np.inf
+            elif entry(blocks, source) == block:
+                term, term_lost = _term(weights, arc, v[source])
+                total, sum_lost = two_sum(total, term)
+                products_lost += term_lost
+                lost += sum_lost
+                lost_size += abs(sum_lost)
+        total, last_lost = two_sum(total, lost)
+        # Adding up `lost` rounded once for each arc, by at most UNIT·lost_size.
+        arcs = float(offsets[row + 1] - offsets[row])
+        lost_doubt = arcs * UNIT * lost_size + TINY if lost_size != 0 else 0.0
+        doubt = (products_lost + abs(last_lost) + lost_doubt) * MARGIN
+        below, above = _enclose_ratio(total, doubt, entry(divisors, row), v[row])
+        smallest, largest = min(smallest, below), max(largest, above)
+    return smallest, largest

@@ -1,0 +1,32 @@
+"""How far somebody's scores are from an enclosure of the exact ones."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from katzrank.base.arrays import Floats, Ints
+from katzrank.certify.enclosure import Enclosure
+from katzrank.certify.exact import MARGIN, TINY, UNIT
+
+
+class Distance(NamedTuple):
+    """The largest error lies between these bounds, and `row` has the upper one."""
+
+    lower: float
+    upper: float
+    row: int
+
+
+def distance(exact: Enclosure, nodes: Ints | slice, scores: Floats, rounding: float) -> Distance:
+    """Each score stands for a number within the share `rounding` of it."""
+    low, gap = exact.low[nodes], scores - exact.high[nodes]
+    # 4·UNIT pays for that subtraction, the next, and the addition of the doubt.
+    doubt = 4 * UNIT * (np.abs(gap) + np.abs(low)) + rounding * np.abs(scores) + TINY
+    doubt += exact.radius[nodes]
+    doubt *= MARGIN
+    gap = np.abs(gap - low)
+    row = int(np.argmax(gap + doubt))  # NaN wins
+    upper = float(gap[row] + doubt[row])
+    if not upper < np.inf:
+        return Distance(0.0, np.inf, row)
+    return Distance(max(float(np.max(gap - doubt)), 0.0), upper, row)

@@ -1,0 +1,103 @@
+"""The residual b + α·M·y − D·y of the exact system, as a double r and a bound on its doubt.
+
+A row of m terms is evaluated in two doubles. With T = |b| + α·Σ|mᵢⱼyⱼ| + |dᵢyᵢ| and u = 2⁻⁵³,
+
+    |exact residual − r| ≤ u·|r| + 4(m + 3)²·u²·T + ε_M·α·Σ|mᵢⱼyⱼ| + ε_b·|b| + underflow,
+
+where ε_M and ε_b are the relative errors of the stored weights and right-hand side.
+"""
+
+import numpy as np
+
+from katzrank.base.arrays import Floats, Ids
+from katzrank.base.intrinsics import prefetch
+from katzrank.base.jit import inlined, kernel
+from katzrank.base.system import Rows, System, entry
+from katzrank.certify.exact import (
+    MARGIN,
+    TINY,
+    UNIT,
+    UnboundedError,
+    round_up,
+    split,
+    two_product,
+    two_sum,
+)
+
+_AHEAD = 48  # arcs between asking memory for a value and using it
+
+
+def residual(system: System, y: Floats, doubt: Floats) -> Floats:
+    """The rounded residual of each own row. Its error bound is added to `doubt`."""
+    high, low, rest = split(system.alpha)
+    if rest > system.alpha / 2**106:  # only where alpha's second double underflows
+        raise UnboundedError
+    matrix = system.matrix
+    errors = round_up(matrix.weight_error), round_up(system.rhs_error)
+    rounded = np.empty(matrix.size)
+    matrix.exchange.share(y)
+    matrix.over_rows(_residual, matrix.rows, system.rhs, (high, low), errors, y, rounded, doubt)
+    return rounded
+
+
+def ceiling(system: System, y: Floats, doubt: Floats) -> Floats:
+    """r̄ ≥ |exact residual| + doubt, in the place of `doubt`. Every entry is positive."""
+    rounded = residual(system, y, doubt)
+    doubt += np.abs(rounded, out=rounded)
+    doubt *= MARGIN
+    return doubt
+
+
+@inlined
+def _term(weights: Floats | None, arc: np.uint64, value: float) -> tuple[float, float]:
+    if weights is None:
+        return value, 0.0
+    return two_product(weights[arc], value)
+
+
+@inlined
+def _look_ahead(predecessors: Ids, arc: np.uint64, y: Floats) -> None:
+    prefetch(y, predecessors[min(arc + np.uint64(_AHEAD), np.uint64(len(predecessors) - 1))])
+
+
+@kernel
+def _residual(
+    rows: Rows,
+    rhs: Floats,
+    alpha: tuple[float, float],
+    errors: tuple[float, float],
+    y: Floats,
+    rounded: Floats,
+    doubt: Floats,
+    first: int,
+    last: int,
+) -> None:
+    offsets, predecessors, weights, loops, divisors = rows
+    alpha_high, alpha_low = alpha
+    weight_error, rhs_error = errors
+    for row in range(first, last):
+        total, lost = two_product(float(entry(loops, row)), y[row])
+        magnitude = abs(total)
+        for arc in range(np.uint64(offsets[row]), np.uint64(offsets[row + 1])):
+            _look_ahead(predecessors, arc, y)
+            term, term_lost = _term(weights, arc, y[predecessors[arc]])
+            total, sum_lost = two_sum(total, term)
+            lost += sum_lost + term_lost
+            magnitude += abs(term)
+
+        b = entry(rhs, row)
+        inflow, inflow_lost = two_product(alpha_high, total)
+        outflow, outflow_lost = two_product(entry(divisors, row), y[row])
+        gained, gained_lost = two_sum(b, inflow)
+        balance, balance_lost = two_sum(gained, -outflow)
+        small = (gained_lost + balance_lost) + (inflow_lost - outflow_lost)
+        r = balance + (small + (alpha_high * lost + alpha_low * total))
+
+        terms = float(offsets[row + 1] - offsets[row]) + 4.0  # m + 3, with the loop in m
+        walked = alpha_high * magnitude
+        arithmetic = (2.0 * terms * UNIT) ** 2 * (abs(b) + walked + abs(outflow))
+        data = weight_error * walked + rhs_error * abs(b)
+        underflow = TINY * terms * (1.0 + alpha_high)
+        bound = (doubt[row] + UNIT * abs(r) + arithmetic + data + underflow) * MARGIN
+        rounded[row] = r
+        doubt[row] = bound if bound < np.inf else np.inf  # NaN, after an overflow, becomes ∞

@@ -1,0 +1,145 @@
+"""The vectors that users give, joined to a graph's nodes: preferences, jumps, right-hand sides."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xxhash
+
+from katzrank.base import quantities
+from katzrank.base.arrays import Floats, Ints, frozen
+from katzrank.base.errors import InputError
+from katzrank.base.labels import MISSING, Labels, Texts
+from katzrank.base.options import Vector
+from katzrank.jobs.opening import Graph
+from katzrank.jobs.workspace import Workspace
+from katzrank.measures.problem import Given
+
+_ROUNDING = Fraction(1, 2**53)
+_LISTED = 1000  # a certificate lists a vector with at most this many values, and names a longer one
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A vector as a certificate lists it."""
+
+    values: Mapping[str, float]
+    exact: bool
+
+
+@dataclass(frozen=True)
+class Values:
+    values: Floats
+    labels: Labels | None  # None for node order
+    exact: bool
+    name: str
+
+
+def load_given(
+    space: Workspace, vector: "Vector | Listed", what: str, signed: bool = False
+) -> tuple[Given, dict[str, Any]]:
+    """The own rows of the vector, and what the certificate says of it."""
+    graph, records = space.graph, []
+
+    def load() -> Floats:
+        read = read_values(vector, what, graph.nodes)
+        values = _in_node_order(graph, read)
+        if not signed:
+            _require_distribution(graph, values, read.name)
+        records.append(_record(graph, vector, values, read.exact))
+        return values
+
+    own = space.exchange.spread(load)
+    assert own is not None
+    record = space.exchange.lead(records.pop)
+    return Given(frozen(own), Fraction(0) if record["exact"] else _ROUNDING), record
+
+
+def read_values(vector: "Vector | Listed", what: str, nodes: int) -> Values:
+    if isinstance(vector, str | os.PathLike):
+        from katzrank.formats.vectors import read_vector
+
+        file = read_vector(Path(vector), nodes=nodes)
+        return Values(file.values, file.labels, file.exact, os.fspath(vector))
+    if isinstance(vector, Listed):
+        doubles = np.array(list(vector.values.values()), float)
+        return Values(doubles, Texts.of(vector.values), vector.exact, what)
+    if isinstance(vector, Mapping):
+        typed = [quantities.exact(value) for value in vector.values()]
+        labels = list(map(str, vector))
+        if len(set(labels)) < len(labels):
+            raise InputError(f"{what} gives two values for one node.")
+        exact = all(float(value) == value for value in typed)
+        return Values(np.array(typed, float), Texts.of(labels), exact, what)
+    return _array_values(vector, what, nodes)
+
+
+def find_nodes(graph: Graph, labels: Labels) -> Ints:
+    """The node of each label, or MISSING. Names will do, where they find more nodes."""
+    nodes = graph.labels.find(labels)
+    if graph.names is not None and (nodes == MISSING).any():
+        named = graph.names.find(labels)
+        if np.count_nonzero(named == MISSING) < np.count_nonzero(nodes == MISSING):
+            _require_unique_names(graph.names, labels, named)
+            return named
+    return nodes
+
+
+def _require_unique_names(names: Labels, wanted: Labels, nodes: Ints) -> None:
+    rows = wanted.find(names)
+    others = np.flatnonzero((rows != MISSING) & (nodes[rows] != np.arange(len(names))))
+    if len(others):
+        raise InputError(f"several nodes are named {names[int(others[0])]!r}. Use their ids.")
+
+
+def _array_values(vector: Any, what: str, nodes: int) -> Values:
+    array = np.asarray(vector)
+    if array.shape not in ((nodes,), (nodes, 1)) or array.dtype.kind not in "biuf":
+        raise InputError(f"{what} must hold a real number for each of the {nodes:,} nodes.")
+    values = np.array(array, float).ravel()
+    whole = array.dtype.kind == "f" or np.abs(values).max() < 2**53
+    exact = bool(whole and np.array_equal(values, array.ravel()))
+    if not np.isfinite(values).all():
+        raise InputError(f"entry {np.argmin(np.isfinite(values))} of {what} is not finite.")
+    return Values(values, None, exact, what)
+
+
+def _in_node_order(graph: Graph, read: Values) -> Floats:
+    if read.labels is None:
+        return np.ascontiguousarray(read.values, float)
+    nodes = find_nodes(graph, read.labels)
+    if len(unknown := np.flatnonzero(nodes == MISSING)):
+        more = f" and {len(unknown) - 1:,} more" if len(unknown) > 1 else ""
+        raise InputError(
+            f"{read.name}: the graph has no node {read.labels[int(unknown[0])]!r}{more}. "
+            "Labels are matched exactly as they were typed."
+        )
+    values = np.zeros(graph.nodes)
+    values[nodes] = read.values
+    return values
+
+
+def _require_distribution(graph: Graph, values: Floats, name: str) -> None:
+    if values[node := int(values.argmin())] < 0:
+        raise InputError(
+            f"{name}: node {graph.labels[node]!r} has the negative value {values[node]:g}."
+        )
+    if not values.any():
+        raise InputError(f"{name}: every value is zero. Give at least one node a positive value.")
+
+
+def _record(graph: Graph, vector: Any, values: Floats, exact: bool) -> dict[str, Any]:
+    record: dict[str, Any] = {
+        "hash": f"xxh3-128:{xxhash.xxh3_128_hexdigest(values.data)}",
+        "exact": exact,
+    }
+    if isinstance(vector, str | os.PathLike):
+        record["file"] = os.path.abspath(vector)
+    if np.count_nonzero(values) <= _LISTED:
+        nodes = np.flatnonzero(values)
+        record["values"] = dict(zip(graph.labels.take(nodes), values[nodes].tolist(), strict=True))
+    return record

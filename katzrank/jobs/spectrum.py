@@ -1,0 +1,103 @@
+"""`radius` and `suitable`: what a ranking needs to know of a graph, computed on its own."""
+
+import math
+from fractions import Fraction
+from typing import Any, Literal
+
+import numpy as np
+
+from katzrank.base.arrays import Bytes
+from katzrank.base.errors import KatzrankError, NoSolutionError, NotCertifiedError
+from katzrank.base.options import Resources, Strategy
+from katzrank.certify.collatz import Suitable, measure_suitable, radius_below
+from katzrank.certify.exact import round_down, round_up
+from katzrank.jobs.opening import Graph
+from katzrank.jobs.posing import in_words, written
+from katzrank.jobs.supply import NoRoomError, Supply
+from katzrank.jobs.workspace import Kind, Workspace
+from katzrank.solver.jacobi import Verdict, jacobi_suitable
+from katzrank.solver.radius import Bracket
+
+_MOST_PRODUCTS = 1_000_000  # unless the user sets a limit
+
+
+@np.errstate(all="ignore")
+def radius(graph: Graph, resources: Resources, width: float = 1e-4) -> dict[str, Any]:
+    """Bounds on ρ within a relative width. Every α below alpha_safe works; none from alpha_limit."""
+    before = graph.shelf.bracket("katz")
+    supply = Supply(Workspace.whole(graph, "katz", resources, Strategy()))
+    bracket = supply.bracket(lambda found: found.width <= width)
+    if not bracket.width <= width:
+        raise NotCertifiedError(
+            f"the spectral radius is {in_words(bracket)}, and these bounds cannot be brought "
+            f"within {width:g} of each other. Try a larger --width."
+        )
+    lower, upper = bracket
+    return {
+        "lower": lower,
+        "upper": upper,
+        "alpha_safe": round_down(1 / Fraction(upper)) if upper else math.inf,
+        "alpha_limit": round_up(1 / Fraction(lower)) if lower else math.inf,
+        "reused": before == bracket,
+    }
+
+
+@np.errstate(all="ignore")
+def suitable(
+    graph: Graph,
+    kind: Kind,
+    sigma: Fraction,
+    method: Literal["auto", "jacobi"],
+    resources: Resources,
+    max_sweeps: int | None = None,
+) -> tuple[dict[str, Any], Bytes]:
+    """Computes and shelves a vector that is suitable for sigma, or for less."""
+    space = Workspace.whole(
+        graph, kind, resources, Strategy(max_sweeps=max_sweeps or _MOST_PRODUCTS)
+    )
+    supply = Supply(space)
+    if method == "jacobi":
+        found, iterations = _by_jacobi(space, sigma)
+    else:
+        try:
+            found, iterations = supply.compute(1 / sigma, max_sweeps), supply.sweeps
+        except NoRoomError as error:
+            raise _refusal(sigma, error.bracket) from None
+    supply.shelve(found)
+    return {
+        "sigma": found.sigma,
+        "iterations": iterations,
+        "method": method,
+        "smallest_exponent": int(found.exponents.min()),
+        "largest_exponent": found.largest_exponent,
+        "fits_a_byte": found.in_range,
+    }, found.exponents
+
+
+def _by_jacobi(space: Workspace, sigma: Fraction) -> tuple[Suitable, int]:
+    effort, matrix = space.effort("finding a suitable vector"), space.matrix
+    verdict, w = jacobi_suitable(matrix, float(sigma), effort)
+    if verdict is Verdict.SUITABLE and (found := measure_suitable(matrix, w)):
+        return found, effort.sweeps
+    if verdict is Verdict.SIGMA_TOO_SMALL:
+        raise _refusal(sigma, Bracket(radius_below(matrix, w / matrix.rows.divisors)))
+    if verdict is Verdict.OUT_OF_SWEEPS:
+        cause = "Raise --max-sweeps, or try"
+    else:
+        cause = "The scale underflowed: sigma is below the spectral radius, or w is too wide. Try"
+    raise NotCertifiedError(
+        f"no vector was found for sigma {written(sigma)} in {effort.sweeps:,} iterations. "
+        f"{cause} a larger --sigma."
+    )
+
+
+def _refusal(sigma: Fraction, bracket: Bracket) -> KatzrankError:
+    if bracket.lower >= sigma:
+        return NoSolutionError(
+            f"sigma {written(sigma)} is too small: it must exceed the spectral radius, which is "
+            f"{in_words(bracket)}."
+        )
+    known = f": the spectral radius is {in_words(bracket)}" if bracket != Bracket() else ""
+    return NotCertifiedError(
+        f"no vector was found for sigma {written(sigma)}{known}. Try a larger --sigma or --max-sweeps."
+    )

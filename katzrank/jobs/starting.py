@@ -1,0 +1,119 @@
+"""Where sweeps start: a checkpoint, the last α's solution, or another ranking.
+
+Theorem 1 holds from anywhere and the residual is taken afresh, so no start can affect the truth.
+"""
+
+import json
+import math
+import time
+from collections.abc import Sequence
+
+import numpy as np
+
+from katzrank.base.arrays import Floats
+from katzrank.base.errors import InputError
+from katzrank.base.labels import MISSING
+from katzrank.base.options import Strategy, Vector
+from katzrank.base.progress import Note
+from katzrank.base.system import System
+from katzrank.jobs.given import find_nodes, read_values
+from katzrank.jobs.posing import Posed
+from katzrank.jobs.workspace import Workspace
+from katzrank.measures.problem import Problem
+from katzrank.solver.effort import Effort
+from katzrank.solver.iteration import RELATIVE, Iteration
+from katzrank.solver.jacobi import product
+
+LEAST_PERIOD = 5.0  # seconds between checkpoints
+_PERIOD_A_SECOND_SAVED = 60  # keeps saving under 2% of the time
+_ASSUMED_RATE = 300e6  # bytes a second, until a save has been timed
+_REACHING_SWEEPS = 12
+
+
+class Checkpoints:
+    """Saves the vectors now and then, for the same command to pick up."""
+
+    def __init__(self, posed: Posed, problem: Problem) -> None:
+        space = self._space = posed.space
+        strategy = space.strategy
+        # Where the count of sweeps or the last digits matter, the cache must have no say.
+        self._on = space.exchange.whole and not strategy.reproducible and not strategy.max_sweeps
+        vectors = [r["hash"] if isinstance(r, dict) else r for r in posed.records.values()]
+        self._key = json.dumps([space.kind, str(problem.systems[0].alpha), *vectors])
+        self._count = len(problem.systems)
+        self._vectors: Sequence[Floats] = ()
+        self._plan(8 * self._count * space.matrix.size / _ASSUMED_RATE)
+
+    def resume(self) -> list[Floats] | None:
+        saved = self._space.graph.shelf.checkpoint(self._key) if self._on else None
+        if saved is None or len(saved) != self._count * self._space.matrix.size:
+            return None
+        self._space.resources.observer(Note("Resuming from where an earlier run stopped."))
+        return [part.copy() for part in np.split(saved, self._count)]
+
+    def watch(self, vectors: Sequence[Floats]) -> None:
+        self._vectors = vectors
+
+    def save_if_due(self) -> None:
+        if self._on and (began := time.monotonic()) >= self._due:
+            vector = np.concatenate(self._vectors) if self._count > 1 else self._vectors[0]
+            self._space.graph.shelf.save_checkpoint(self._key, vector)
+            self._plan(time.monotonic() - began)
+
+    def drop(self) -> None:
+        if self._on:
+            self._space.graph.shelf.drop_checkpoint(self._key)
+
+    def _plan(self, cost: float) -> None:
+        self._due = time.monotonic() + max(LEAST_PERIOD, _PERIOD_A_SECOND_SAVED * cost)
+
+
+def start_from(posed: Posed, problem: Problem, ranking: Vector) -> list[Floats]:
+    """Starts from scores, joined by label. Nodes that come and go do no harm."""
+    space, system = posed.space, problem.systems[0]
+    matrix = space.matrix
+    scores = space.exchange.spread(lambda: _joined(space, ranking))
+    assert scores is not None
+    scores /= problem.factor
+    if problem.norm != "none":
+        scores *= _lost_scale(system, scores)
+    if posed.question.original:
+        scores += system.rhs
+    y = matrix.vector()
+    y[: matrix.size] = scores / matrix.rows.divisors if matrix.stochastic else scores
+    if not matrix.largest(y) < 1e250:
+        y[:] = 0
+    if matrix.total(not system.rhs.all()):
+        y *= _reached(system, space.strategy.reproducible)
+    return [y, *(matrix.vector() for _ in problem.systems[1:])]
+
+
+def _joined(space: Workspace, ranking: Vector) -> Floats:
+    graph = space.graph
+    read = read_values(ranking, "the start", graph.nodes)
+    if read.labels is None:
+        return np.array(read.values, float)
+    nodes = find_nodes(graph, read.labels)
+    known = nodes != MISSING
+    if not known.any():
+        raise InputError(f"{read.name} shares no node with the graph. Leave out --start.")
+    scores = np.zeros(graph.nodes)
+    scores[nodes[known]] = read.values[known]
+    return scores
+
+
+def _lost_scale(system: System, x: Floats) -> float:
+    """The c for which the residual of c·x sums to zero."""
+    matrix = system.matrix
+    kept = matrix.total(x.sum() - float(system.alpha) * product(matrix, x).sum())
+    scale = matrix.total(np.broadcast_to(system.rhs, matrix.size).sum()) / kept if kept else 0.0
+    return scale if 0 < scale < math.inf else 0.0
+
+
+def _reached(system: System, reproducible: bool) -> Floats:
+    """Marks nodes that short walks reach. The others start at 0, and stay there if none does."""
+    effort = Effort(Strategy(method="gauss-seidel", reproducible=reproducible))
+    iteration = Iteration(system, system.matrix.vector(), RELATIVE, effort)
+    for _ in range(_REACHING_SWEEPS):
+        iteration.sweep()
+    return np.not_equal(iteration.y, 0, out=iteration.y)

@@ -1,0 +1,219 @@
+"""`verify`: bounds the error of a ranking file from above and below.
+
+The file's scores are corrected to a far higher precision, with a suitable vector made anew, and the
+distance is measured. As for any ranking, only the residual is believed.
+"""
+
+import math
+from dataclasses import fields
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from katzrank.base import quantities
+from katzrank.base.arrays import Floats, Ints
+from katzrank.base.errors import InputError, NotCertifiedError, UsageError
+from katzrank.base.labels import MISSING
+from katzrank.base.options import Question, ReadOptions, Resources, Strategy
+from katzrank.base.progress import Note
+from katzrank.certify.distance import Distance, distance
+from katzrank.certify.exact import UNIT
+from katzrank.formats.vectors import VectorFile, read_vector
+from katzrank.jobs.certificates import certificate_path, read_certificate
+from katzrank.jobs.checking import check_question
+from katzrank.jobs.given import Listed, find_nodes
+from katzrank.jobs.opening import Graph
+from katzrank.jobs.posing import Posed, kind_for
+from katzrank.jobs.precision import default_precision
+from katzrank.jobs.starting import start_from
+from katzrank.jobs.supply import Supply
+from katzrank.jobs.workspace import Workspace
+from katzrank.measures.prover import Prover
+
+_SHARPNESS = 0.02  # the two bounds are brought within this share of each other, if doubles allow
+_MOST_ROUNDS = 6
+
+
+def reading_options(ranks: Path) -> ReadOptions | None:
+    """How the graph was read when this ranking was made."""
+    record, _ = read_certificate(ranks)
+    if record is None:
+        return None
+    try:
+        options = {
+            f.name: record["graph"]["options"].get(f.name, f.default) for f in fields(ReadOptions)
+        }
+        nodes, names = (options.pop(name) for name in ("nodes", "names"))
+        names = Path(names) if names and Path(names).is_file() else None  # only for show
+        return ReadOptions(**options, nodes=nodes and Path(nodes), names=names)
+    except (KeyError, TypeError, AttributeError):
+        raise _damaged(ranks) from None
+
+
+@np.errstate(all="ignore")
+def verify(
+    graph: Graph, ranks: Path, stated: dict[str, Any], resources: Resources
+) -> dict[str, Any]:
+    """`stated` holds fields of a Question that overrule the certificate, and "rescale"."""
+    stated = dict(stated)
+    rescale = stated.pop("rescale", False)
+    record, file_matches = read_certificate(ranks)
+    question = _question(ranks, record, stated)
+    graph_matches = record is not None and record["graph"].get("hash") == graph.store.content_hash
+    if record and not graph_matches:
+        resources.observer(Note(f"The certificate of {ranks} is for another graph than this one."))
+    if record and not file_matches:
+        resources.observer(Note(f"{ranks} has been changed: it does not match its certificate."))
+
+    file = read_vector(ranks, allow_tiny=True)
+    nodes = _join(graph, ranks, file, record["output"].get("rows") if record else None)
+    space = Workspace.whole(graph, kind_for(question), resources, Strategy())
+    posed = Posed(space, question, Supply(space, trust=False))
+    if record:
+        _require_same_vectors(posed, record["parameters"], stated)
+    precision = question.precision or default_precision(question, graph.nodes)
+    found, factor, fitted = _measure(posed, nodes, file, precision, rescale)
+    accepted = found.upper <= precision
+    if not accepted and not rescale and fitted.upper < found.lower / 100:
+        note = f"Times {factor:.6g}, the scores are far closer. Try --normalize or --rescale."
+        resources.observer(Note(note))
+    return {
+        "error_bound": found.upper,
+        "error_lower": found.lower,
+        "worst_node": graph.labels[int(nodes[found.row])],
+        "precision": float(precision),
+        "accepted": accepted,
+        "measure": question.measure,
+        "rows": len(nodes),
+        "scale": factor if rescale else 1.0,
+        "graph_matches": graph_matches if record else None,
+        "file_matches": file_matches if record else None,
+    }
+
+
+def _measure(
+    posed: Posed, nodes: Ints, file: VectorFile, precision: Fraction, rescale: bool
+) -> tuple[Distance, float, Distance]:
+    """The distance, and the factor that fits the file best with the distance that it leaves."""
+    ((alpha, _),) = posed.alphas()
+    problem, offer = posed.problem(alpha), next(posed.offers(alpha))
+    start = np.zeros(posed.space.graph.nodes)
+    start[nodes] = file.values
+    effort = posed.space.effort("sweeping")
+    prover = Prover(problem, offer.suitable, effort, start_from(posed, problem, start))
+    rounding = 0.0 if file.exact else UNIT
+    wanted = _SHARPNESS * float(precision)
+    for _ in range(_MOST_ROUNDS):
+        proof = prover.prove(lambda _: wanted)  # noqa: B023
+        if proof.enclosure is None:
+            raise NotCertifiedError("no bound was reached: the exact scores cannot be enclosed.")
+        factor = _best_factor(file.values, proof.enclosure.high[nodes])
+        fitted = distance(proof.enclosure, nodes, factor * file.values, rounding + 2 * UNIT)
+        found = fitted if rescale else distance(proof.enclosure, nodes, file.values, rounding)
+        undecided = found.lower <= precision < found.upper
+        sharp = found.upper - found.lower <= _SHARPNESS * found.upper
+        if proof.obstacle or (sharp and not undecided):
+            break
+        wanted = min(wanted, proof.bound) / 1000
+    return found, factor, fitted
+
+
+def _best_factor(theirs: Floats, exact: Floats) -> float:
+    """By least squares."""
+    unit = theirs / np.abs(theirs).max()
+    factor = float(np.sum(unit * exact) / np.sum(unit * theirs))
+    return factor if math.isfinite(factor) else 1.0
+
+
+def _join(graph: Graph, ranks: Path, file: VectorFile, certified_rows: int | None) -> Ints:
+    """The node of each row. Only a certificate can excuse a file for holding fewer than all."""
+    if file.labels is None:
+        if len(file.values) != graph.nodes:
+            raise NotCertifiedError(
+                f"{ranks} holds {len(file.values):,} scores in node order, but the graph has "
+                f"{graph.nodes:,} nodes. Is it the same graph, read with the same --ids?"
+            )
+        return np.arange(graph.nodes)
+    nodes = find_nodes(graph, file.labels)
+    if len(extra := np.flatnonzero(nodes == MISSING)):
+        row = int(extra[0])
+        raise NotCertifiedError(
+            f"{file.place(row)}: the graph has no node {file.labels[row]!r} "
+            f"({len(extra):,} extra in all). Is it the same graph, read with the same --ids?"
+        )
+    if len(nodes) not in (graph.nodes, certified_rows):
+        absent = np.ones(graph.nodes, bool)
+        absent[nodes] = False
+        raise NotCertifiedError(
+            f"{ranks} holds {len(nodes):,} of the graph's {graph.nodes:,} nodes: "
+            f"{graph.labels[int(absent.argmax())]!r}, for one, is missing."
+        )
+    return nodes
+
+
+def _question(ranks: Path, record: dict[str, Any] | None, stated: dict[str, Any]) -> Question:
+    certified: dict[str, Any] = {}
+    if record is not None:
+        try:
+            certified = _certified(record)
+        except (KeyError, TypeError, AttributeError, UsageError):
+            raise _damaged(ranks) from None
+        if stated.get("measure", certified["measure"]) != certified["measure"]:
+            certified = {}
+        if "seeds" in stated:
+            certified.pop("preference", None)
+    if "measure" not in (asked := certified | stated):
+        raise UsageError(
+            f"{ranks} has no certificate to say what it holds. Give --measure, and --alpha for Katz."
+        )
+    question = Question(**asked)
+    if question.measure == "katz" and not question.alphas:
+        raise UsageError(
+            "Katz's index depends on alpha. Give the --alpha that the file was made with."
+        )
+    check_question(question, Strategy())
+    return question
+
+
+def _certified(record: dict[str, Any]) -> dict[str, Any]:
+    parameters, measure = record["parameters"], record["measure"]
+    if measure not in ("katz", "pagerank", "solve") or "hash" not in record["graph"]:
+        raise KeyError(measure)
+    if parameters["normalize"] not in ("none", "sum", "l2", "max"):
+        raise KeyError("normalize")
+    return {
+        "measure": measure,
+        "alphas": () if measure == "solve" else (quantities.exact(parameters["alpha"]),),
+        "precision": quantities.exact(parameters["precision"]),
+        "shift": parameters["shift"] and quantities.exact(parameters["shift"]),
+        **{name: parameters[name] for name in ("pseudorank", "original", "normalize")},
+        **{name: _vector(parameters[name]) for name in ("preference", "dangling")},
+    }
+
+
+def _vector(record: Any) -> Any:
+    if not isinstance(record, dict):
+        return record
+    if "values" in record:
+        return Listed(dict(record["values"]), bool(record["exact"]))
+    return Path(record["file"])
+
+
+def _require_same_vectors(posed: Posed, parameters: dict[str, Any], stated: dict[str, Any]) -> None:
+    """A file that the certificate names may have changed since."""
+    for name, now in posed.records.items():
+        then = parameters[name]
+        named = isinstance(then, dict) and "values" not in then and name not in stated
+        if named and isinstance(now, dict) and "file" in now and now["hash"] != then["hash"]:
+            raise InputError(
+                f"{now['file']} has changed since the ranking was made. Give --{name} the old file."
+            )
+
+
+def _damaged(ranks: Path) -> InputError:
+    return InputError(
+        f"{certificate_path(ranks)} lacks the parameters of its ranking. Move it away, and give "
+        "--measure and the other options by hand."
+    )

@@ -1,0 +1,87 @@
+"""Finds a suitable vector in a few sweeps.
+
+For α′ < 1/ρ the solution of w = 1 + α′·A·w has A·w < w/α′, and so has any vector near enough. An α′
+well above α leaves much room in 1 − ασ, but along a path it stretches w by α′/α a step. So α′
+starts at a good distance, and is drawn in while w's range is wide and shrinks for it.
+"""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+from katzrank.base.system import ONES, Matrix, System
+from katzrank.certify.collatz import Suitable, measure_suitable
+from katzrank.solver.effort import Effort
+from katzrank.solver.iteration import RELATIVE, Ending, Iteration
+from katzrank.solver.radius import Bracket
+
+_REACH = Fraction(3, 2)  # α′/α at most
+_WIDE = 40  # a range of w, in bits, that is worth trying to shrink
+_BLIND_STEPS = 12  # for an α′ that may be past 1/ρ
+_MOST_TRIES = 8
+
+
+def find_suitable(
+    matrix: Matrix, alpha: Fraction, bracket: Callable[[], Bracket], effort: Effort
+) -> Suitable | None:
+    """A vector with ασ < 1. bracket() bounds ρ, with α·upper < 1; it is called only if needed."""
+    if matrix.stochastic and alpha < 1:
+        limit = Fraction(1)
+    else:
+        found = _attempt(matrix, alpha, _REACH * alpha, effort, _BLIND_STEPS)
+        if found is not None:
+            return found
+        upper = bracket().upper
+        limit = 1 / Fraction(upper) if upper else 2 * alpha
+
+    best: Suitable | None = None
+    distance = min((_REACH - 1) * alpha, (limit - alpha) / 2)
+    for _ in range(_MOST_TRIES):
+        found = _attempt(matrix, alpha, alpha + distance, effort, math.inf)
+        if (
+            best
+            and best.in_range
+            and not (found and found.largest_exponent < best.largest_exponent - 6)
+        ):
+            break
+        best = found or best
+        if best and best.largest_exponent <= _WIDE:
+            break
+        distance /= 8
+    return best
+
+
+def _attempt(
+    matrix: Matrix, alpha: Fraction, reach: Fraction, effort: Effort, most_steps: float
+) -> Suitable | None:
+    """Sweeps for α′ = reach until σ leaves half of the room that it would in the limit."""
+    # With D on the right, w ≥ 1 whichever way the system is scaled.
+    system = System(matrix, reach, ONES if matrix.stochastic else matrix.rows.divisors)
+    iteration = Iteration(system, matrix.vector(), RELATIVE, effort)
+    halfway = (alpha + reach) / 2
+    # A step of this share of each value leaves a residual that raises σ by as much.
+    tolerance = float(reach / halfway - 1) if alpha else 1.0
+
+    def wanted(change: float) -> float:
+        effort.report()
+        return tolerance
+
+    pause_at = min(most_steps, 32)
+    while True:
+        ending = iteration.run(wanted, pause_at)
+        if ending is Ending.OVERFLOW:
+            return None
+        w = iteration.y.copy()
+        if matrix.stochastic:
+            w[: matrix.size] *= matrix.rows.divisors
+        found = measure_suitable(matrix, w)
+        if found and halfway * Fraction(found.sigma) < 1:
+            return found
+        if iteration.steps >= most_steps:
+            return None
+        if ending not in (None, Ending.REACHED) or tolerance < 1e-17:
+            return found if found and alpha * Fraction(found.sigma) < 1 else None
+        if ending is None:
+            pause_at *= 2
+        else:
+            tolerance /= 4

@@ -1,0 +1,138 @@
+"""One sweep of step-asynchronous Gauss–Seidel over a range of rows:
+
+    yᵢ ← yᵢ + ω·δᵢ,    δᵢ = (bᵢ + α·Σⱼ≠ᵢ mᵢⱼ·yⱼ) / (dᵢ − α·mᵢᵢ) − yᵢ.
+
+Threads work in place on one vector, so a row reads whichever of its predecessors' values, old or
+new, happen to be there. Theorem 1 allows exactly that.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from katzrank.base.arrays import Bytes, Floats, Ids
+from katzrank.base.intrinsics import prefetch
+from katzrank.base.jit import inlined, kernel
+from katzrank.base.system import Rows, entry
+
+BLOCK = 16  # rows that fall asleep together
+_AHEAD = 48  # arcs between asking memory for a value and using it
+_COOLING = 0.3  # a block stays awake for a few quiet sweeps, since errors travel round cycles
+_STEADY = 0.9  # a step counts as shrinking steadily below this share of the last one
+_POWERS = 2.0 ** np.arange(256)
+
+
+class Pace(NamedTuple):
+    omega: float = 1.0
+    boost: float = 1.0  # ω for a row whose steps keep their sign and shrink
+    asleep_below: float = 0.0  # blocks with less heat are passed over
+
+
+class Gauge(NamedTuple):
+    """How a step is measured: against w′, or with no exponents against the value itself."""
+
+    exponents: Bytes
+    factors: Floats  # from y to x
+
+
+class Trail(NamedTuple):
+    """What a sweep leaves for the next."""
+
+    steps: NDArray[np.float32]  # each row's last δ
+    heat: Floats  # each block's largest recent step, as the gauge measures it
+
+
+class Tally(NamedTuple):
+    """What a sweep saw, as the gauge measures it."""
+
+    change: float  # the largest step
+    size: float  # the largest value
+    rows: float  # how many were awake
+    new_new: float  # inner products of this sweep's steps and the last one's
+    new_old: float
+    old_old: float
+
+
+@inlined
+def _read(y: Floats, stale: Floats | None, source: int, first: int, last: int) -> float:
+    if stale is None:
+        return y[source]  # type: ignore[no-any-return]
+    inside = np.uint64(source - first) < np.uint64(last - first)
+    return y[source] if inside else stale[source]  # type: ignore[no-any-return]
+
+
+@inlined
+def weigh(weights: Floats | None, arc: np.uint64, value: float) -> float:
+    if weights is None:
+        return value
+    return weights[arc] * value  # type: ignore[no-any-return]
+
+
+@inlined
+def _look_ahead(predecessors: Ids, arc: np.uint64, y: Floats) -> None:
+    prefetch(y, predecessors[min(arc + np.uint64(_AHEAD), np.uint64(len(predecessors) - 1))])
+
+
+@kernel
+def sweep(
+    rows: Rows,
+    rhs: Floats,
+    alpha: float,
+    y: Floats,
+    stale: Floats | None,
+    pace: Pace,
+    gauge: Gauge,
+    trail: Trail,
+    first: int,
+    last: int,
+) -> tuple[float, ...]:
+    """Updates the rows, and returns a Tally's fields and the greatest heat.
+
+    `first` is a multiple of BLOCK. With `stale`, values outside the range are read from it, so that
+    no other thread can sway the result.
+    """
+    offsets, predecessors, weights, loops, divisors = rows
+    steps, heat = trail
+    change = size = awake = new_new = new_old = old_old = warmest = 0.0
+    for start in range(first, last, BLOCK):
+        if heat[start // BLOCK] < pace.asleep_below:
+            continue
+        hottest = 0.0
+        for row in range(np.uint64(start), np.uint64(min(start + BLOCK, last))):
+            inflow = 0.0
+            for arc in range(np.uint64(offsets[row]), np.uint64(offsets[row + np.uint64(1)])):
+                _look_ahead(predecessors, arc, y)
+                inflow += weigh(weights, arc, _read(y, stale, predecessors[arc], first, last))
+            inverse = 1.0 / (entry(divisors, row) - alpha * entry(loops, row))
+            value = (entry(rhs, row) + alpha * inflow) * inverse
+            step, before = value - y[row], float(steps[row])
+            steady = step * (_STEADY * before - step) > 0
+            y[row] = value + ((pace.boost if steady else pace.omega) - 1.0) * step
+            steps[row] = step
+
+            if len(gauge.exponents):
+                scale = entry(gauge.factors, row) * _POWERS[gauge.exponents[row]]
+            else:
+                scale = 1.0 / max(abs(value), 1e-305)
+            step, before = step * scale, before * scale
+            hottest, size = max(hottest, abs(step)), max(size, abs(value) * scale)
+            new_new += step * step
+            new_old += step * before
+            old_old += before * before
+            awake += 1.0
+        heat[start // BLOCK] = max(hottest, _COOLING * heat[start // BLOCK])
+        change, warmest = max(change, hottest), max(warmest, heat[start // BLOCK])
+    if np.isnan(new_new):  # max() passes over NaN
+        change = np.inf
+    return change, size, awake, new_new, new_old, old_old, warmest
+
+
+@kernel
+def leap(
+    y: Floats, trail: Trail, asleep_below: float, length: float, first: int, last: int
+) -> None:
+    """Moves the rows that are awake by `length` times their last step."""
+    for row in range(first, last):
+        if trail.heat[row // BLOCK] >= asleep_below:
+            y[row] += length * trail.steps[row]
