@@ -36,7 +36,7 @@ lint: $(VENV)/has-lint $(VENV)/has-test
 bench: $(VENV)/has-peers $(VENV)/has-plot
 	$(BIN)/python -m scripts.bench $(ARGS)
 
-speed: $(VENV)/has-peers
+speed: $(VENV)/installed
 	$(BIN)/python -m scripts.speed $(ARGS)
 
 paper: $(VENV)/has-plot

@@ -44,7 +44,12 @@ reading = section(
         type=click.Choice(["merge", "sum"]),
     ),
     flag("--no-loops", "Drop the arcs from a node to itself."),
-    option("--format", "Overrule the detected format.", metavar="NAME"),
+    option(
+        "--format",
+        "Overrule the detected format: edges, csv, tsv, adjacency, mtx, smat, graph-txt, "
+        "parquet, npz or bvgraph.",
+        metavar="NAME",
+    ),
     option("--delimiter", "Overrule the detected delimiter.", metavar="CHAR"),
     option("--encoding", "Overrule the detected encoding.", metavar="NAME"),
     option("--header/--no-header", "Say whether the first row names the columns.", default=None),

@@ -74,7 +74,8 @@ class Reporter:
             self.clear()
         if self._logs and (begins or time.perf_counter() - self._logged > _LOG_INTERVAL_SECONDS):
             self.say(_log_line(progress))
-        if self._draws:
+        # Rows that go down a pipe may come back to this screen, as from `| head`.
+        if self._draws and (progress.phase != "writing" or is_terminal(sys.stdout)):
             self._draw(progress)
 
     def _draw(self, progress: Progress) -> None:
@@ -103,8 +104,8 @@ def _new_bar(progress: Progress) -> Any:
     return tqdm(
         desc=progress.phase,
         total=progress.total,
-        unit="B" if progress.unit == "bytes" else f" {progress.unit}",
-        unit_scale=progress.unit in ("B", "bytes", "arcs", "nodes", "rows"),
+        unit="B" if progress.unit == "B" else f" {progress.unit}",
+        unit_scale=progress.unit in ("B", "arcs"),
         bar_format=None if counted else "{desc} ...",
         leave=False,
         miniters=0,

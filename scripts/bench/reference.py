@@ -1,0 +1,53 @@
+"""The answers that every tool is judged by. They share no code with katzrank.
+
+scipy solves in doubles, and the solution is corrected by residuals in `longdouble` until the
+corrections no longer show in a double. Plain doubles would not do: a row of 10⁴ terms already
+loses more than the errors to be measured.
+"""
+
+from fractions import Fraction
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, bicgstab
+
+from scripts.bench.generators import Keys, node_count, unpack
+
+_ROUNDS = 12
+_ROWS_AT_ONCE = 2**18
+
+
+def answer(keys: Keys, measure: str, alpha: Fraction) -> np.ndarray:
+    nodes = node_count(keys)
+    sources, targets = unpack(keys)
+    degrees = np.bincount(sources, minlength=nodes)
+    incoming = sparse.csr_matrix((np.ones(len(keys)), (targets, sources)), shape=(nodes, nodes))
+    del sources, targets
+    shares = np.full(nodes, np.longdouble(alpha.numerator) / np.longdouble(alpha.denominator))
+    if measure == "katz":
+        return _fixed_point(incoming, shares)
+    visits = _fixed_point(incoming, shares / np.maximum(degrees, 1))
+    return visits / visits.sum()
+
+
+def _fixed_point(incoming: sparse.csr_matrix, shares: np.ndarray) -> np.ndarray:
+    """The x with x = 1 + incoming · (shares · x)."""
+    rough = shares.astype(float)
+    system = LinearOperator(incoming.shape, lambda x: x - incoming @ (rough * x), dtype=float)
+    solution = np.zeros_like(shares)
+    for _ in range(_ROUNDS):
+        residual = 1 - solution + _long_product(incoming, shares * solution)
+        if not (scale := np.abs(residual).max()):
+            return solution
+        step, status = bicgstab(system, (residual / scale).astype(float), rtol=1e-8, maxiter=2000)
+        solution += scale * step
+        # What the step leaves is some 1e-8 of itself.
+        if status == 0 and scale * np.abs(step).max() < 1e-12 * solution.max():
+            return solution
+    raise ArithmeticError("the reference solution did not converge")
+
+
+def _long_product(matrix: sparse.csr_matrix, vector: np.ndarray) -> np.ndarray:
+    """In blocks, since scipy first converts the matrix to the vector's type."""
+    starts = range(0, matrix.shape[0], _ROWS_AT_ONCE)
+    return np.concatenate([matrix[row : row + _ROWS_AT_ONCE] @ vector for row in starts])
