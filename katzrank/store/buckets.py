@@ -15,6 +15,7 @@ from katzrank.base.jit import kernel
 from katzrank.store import rows
 from katzrank.store.scratch import empty_on_disk
 from katzrank.store.spill import BUCKET_ROWS, Spill
+from katzrank.store.sums import MOST_PARTIALS
 
 STEP = 2**24  # arcs in one call of a kernel; signals are handled between calls
 _AHEAD = np.uint64(16)
@@ -78,11 +79,12 @@ class Sorter:
     def _tidy_plain(self, first_node: int, bounds: Ints, columns: Ids, weights: Floats) -> Block:
         offsets, loops = np.zeros_like(bounds), np.zeros(len(bounds) - 1, np.uint8)
         spare, _ = self._allocate(int(np.diff(bounds).max()), len(columns))
+        arcs = columns, weights, spare, np.empty(rows.DIGITS, np.int64)
         listed_loops = 0
         for first, last in _spans(bounds, STEP):
             span = slice(first, last + 1)
             listed_loops += rows.tidy_plain_rows(
-                first_node + first, bounds[span], offsets[span], columns, spare, loops[span]
+                first_node + first, bounds[span], offsets[span], loops[span], *arcs
             )
         kept = columns[: offsets[-1]]
         return Block(first_node, offsets, kept, weights, loops, len(columns), listed_loops)
@@ -90,11 +92,12 @@ class Sorter:
     def _tidy_weighted(self, first_node: int, bounds: Ints, columns: Ids, weights: Floats) -> Block:
         offsets, loops = np.zeros_like(bounds), np.zeros(len(bounds) - 1)
         spare_columns, spare_weights = self._allocate(int(np.diff(bounds).max()), len(columns))
-        arcs = columns, spare_columns, weights, spare_weights
+        counts, partials = np.empty(rows.DIGITS, np.int64), np.empty(MOST_PARTIALS)
+        arcs = columns, weights, spare_columns, spare_weights, counts, partials
         found = np.zeros(rows.FINDINGS)
         for first, last in _spans(bounds, STEP):
             span = slice(first, last + 1)
-            arguments = first_node + first, bounds[span], offsets[span], *arcs, loops[span]
+            arguments = first_node + first, bounds[span], offsets[span], loops[span], *arcs
             if not rows.tidy_weighted_rows(*arguments, self.summing, self.keep_loops, found):
                 unequal = float(found[rows.ONE_WEIGHT]), float(found[rows.OTHER_WEIGHT])
                 raise RepeatError(

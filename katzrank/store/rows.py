@@ -2,6 +2,8 @@
 
 Row r of a bucket is listed at bounds[r]:bounds[r + 1], and is stored, packed towards the front of
 the same arrays, at offsets[r]:offsets[r + 1]. Its node is first_node + r.
+
+The caller brings all scratch space: a kernel that allocates takes 30 ms longer to load.
 """
 
 import math
@@ -10,8 +12,9 @@ import numpy as np
 
 from katzrank.base.arrays import Bytes, Floats, Ids, Ints
 from katzrank.base.jit import inlined, kernel
-from katzrank.store.sums import MOST_PARTIALS, rounded_sum
+from katzrank.store.sums import rounded_sum
 
+DIGITS = 256  # the `counts` that radix sort needs
 _SHORT_ROW = 40  # up to here, insertion beats radix sort
 
 # The entries of a weighted bucket's `findings`.
@@ -21,10 +24,16 @@ FINDINGS = 7
 
 @kernel
 def tidy_plain_rows(
-    first_node: int, bounds: Ints, offsets: Ints, columns: Ids, spare_columns: Ids, loops: Bytes
+    first_node: int,
+    bounds: Ints,
+    offsets: Ints,
+    loops: Bytes,
+    columns: Ids,
+    no_weights: Floats,
+    spare_columns: Ids,
+    counts: Ints,
 ) -> int:
     """Sort each row, merge its repeats and take out its loop. Returns the loops listed."""
-    no_weights, counts = np.empty(0), np.empty(256, np.int64)
     kept, listed_loops = offsets[0], 0
     for row in range(len(bounds) - 1):
         start, end = bounds[row], bounds[row + 1]
@@ -48,17 +57,18 @@ def tidy_weighted_rows(
     first_node: int,
     bounds: Ints,
     offsets: Ints,
-    columns: Ids,
-    spare_columns: Ids,
-    weights: Floats,
-    spare_weights: Floats,
     loops: Floats,
+    columns: Ids,
+    weights: Floats,
+    spare_columns: Ids,
+    spare_weights: Floats,
+    counts: Ints,
+    partials: Floats,
     summing: bool,
     keep_loops: bool,
     findings: Floats,
 ) -> bool:
     """The same with weights. Stops with False at an arc whose repeats disagree or overflow."""
-    counts, partials = np.empty(256, np.int64), np.empty(MOST_PARTIALS)
     kept = offsets[0]
     for row in range(len(bounds) - 1):
         start, end = bounds[row], bounds[row + 1]
