@@ -1,0 +1,93 @@
+"""Small graphs on which bounds tend to go wrong, drawn from a seeded generator."""
+
+from fractions import Fraction
+
+import numpy as np
+
+import katzrank
+
+
+def acyclic(rng):
+    size = rng.randint(5, 28)
+    arcs = {(i, i + 1) for i in range(size - 1)}
+    arcs |= {tuple(sorted(rng.sample(range(size), 2))) for _ in range(size // 3)}
+    return size, arcs
+
+
+def cycle(rng):
+    size = rng.randint(2, 70)
+    return size, {(i, (i + 1) % size) for i in range(size)}
+
+
+def bipartite(rng):
+    left, right = rng.randint(1, 8), rng.randint(1, 20)
+    edges = {(rng.randrange(left), left + rng.randrange(right)) for _ in range(2 * right)}
+    return left + right, edges | {(b, a) for a, b in edges}
+
+
+def hub(rng):
+    size = rng.randint(2000, 3000)
+    return size, {(i, 0) for i in range(1, size)} | {(0, 1), (0, 2), (2, 1)}
+
+
+def ragged(rng):
+    """With loops, dangling nodes and isolated ones."""
+    size = rng.randint(6, 40)
+    arcs = {(rng.randrange(size // 2), rng.randrange(size - 2)) for _ in range(2 * size)}
+    return size, arcs | {(0, 0), (size // 2, size // 2)}
+
+
+def near_twins(rng):
+    """Cliques in a chain, whose radii are equal or nearly so."""
+    order, count = rng.randint(4, 9), rng.randint(2, 4)
+    arcs = {(c * order, c * order - 1) for c in range(1, count)}
+    for first in range(0, count * order, order):
+        members = range(first, first + order)
+        arcs |= {(i, j) for i in members for j in members if i != j}
+        if rng.random() < 0.5:
+            arcs.remove((first, first + 1))
+    return count * order, arcs
+
+
+def single(rng):
+    return 1, {(0, 0)} if rng.random() < 0.7 else set()
+
+
+FAMILIES = [acyclic, cycle, bipartite, hub, ragged, near_twins, single]
+
+
+def draw(family, rng, weighted=False):
+    """A graph as the oracle takes it, its nodes shuffled. Weights are decimals, as text."""
+    size, arcs = family(rng)
+    place = rng.sample(range(size), size)
+    weights = ["0.1", "0.7", "1.3", "2", "0.003", "17.9"] if weighted else ["1"]
+    return size, {(place[s], place[t]): rng.choice(weights) for s, t in sorted(arcs)}
+
+
+def write(path, size, arcs):
+    """As a Matrix Market file, which can state isolated nodes."""
+    weighted = set(arcs.values()) - {"1", 1}
+    lines = [f"%%MatrixMarket matrix coordinate {'real' if weighted else 'pattern'} general"]
+    lines.append(f"{size} {size} {len(arcs)}")
+    lines += [f"{s + 1} {t + 1} {w if weighted else ''}" for (s, t), w in arcs.items()]
+    path.write_text("\n".join(lines) + "\n")
+    return path
+
+
+def opened(folder, size, arcs, **options):
+    return katzrank.open_graph(write(folder / "graph.mtx", size, arcs), **options)
+
+
+def spectral_radius(size, arcs):
+    """Roughly: it only serves to choose an alpha."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    if not arcs:
+        return 0.0
+    weights = [float(Fraction(weight)) for weight in arcs.values()]
+    matrix = csr_array((weights, tuple(zip(*arcs, strict=True))), shape=(size, size))
+    _, labels = connected_components(matrix, connection="strong")
+    cyclic = {labels[s] for s, t in arcs if labels[s] == labels[t]}
+    blocks = (matrix[labels == label][:, labels == label].toarray() for label in cyclic)
+    return max((float(np.abs(np.linalg.eigvals(block)).max()) for block in blocks), default=0.0)
