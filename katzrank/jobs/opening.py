@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from katzrank import __version__
 from katzrank.base import machine
 from katzrank.base.arcs import ArcSource
 from katzrank.base.errors import InputError, UsageError
@@ -114,7 +115,7 @@ def store_folder(source: Any) -> Path | None:
     if not _is_path(source) or source == "-":
         return None
     path = Path(source)
-    folder = path.parent if path.name == STORE_FILE else path
+    folder = path.parent if path.name == STORE_FILE and not os.path.isdir(path) else path
     return folder if os.path.isfile(folder / STORE_FILE) else None
 
 
@@ -188,7 +189,7 @@ def _open_source(source: Any, recipe: Recipe) -> Graph:
         named = source if _is_path(source) and source != "-" else None, options.nodes
         files = [Path(name) for name in named if name]
     else:
-        held = cached.store_of_files(recipe, lambda: _files(source, options))
+        held = cached.store_of_files(recipe, lambda: _files(source, options), __version__)
     folder = held.lease.folder
     shelf = Shelf(held.store, [folder], recipe.resources.observer, durable=held.lasting)
     return Graph(held.store, shelf, folder, options, tuple(files), held.reused, held.lease)

@@ -43,6 +43,7 @@ class Staging:
         self._streams: list[BinaryIO] = []
         self._swept: set[Path] = set()
         self._cleanup = contextlib.ExitStack()
+        self._claims = contextlib.ExitStack()  # which keep sweeps off our temporary files
         self._current: Path | None = None  # to blame for an error that names no file
 
     def __enter__(self) -> "Staging":
@@ -51,7 +52,8 @@ class Staging:
     def __exit__(
         self, kind: object, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
-        self._cleanup.close()
+        with self._cleanup:
+            self._claims.close()
         if isinstance(error, OSError) and not isinstance(error, BrokenPipeError) and self._current:
             raise write_error(getattr(error, "destination", self._current), error) from error
 
@@ -82,6 +84,8 @@ class Staging:
             _inherit_permissions(staged)
             if self._durable:
                 os.fsync(staged.descriptor)
+        if not locks.OPEN_FILES_CAN_MOVE:
+            self._claims.close()
         if before_renames:
             before_renames()
         with contextlib.ExitStack() as undo:
@@ -105,7 +109,7 @@ class Staging:
         self._cleanup.callback(locks.remove, temporary)
         mode = 0o600 if target.exists() else 0o666
         descriptor = locks.claim(temporary, os.O_RDWR | os.O_CREAT | os.O_EXCL, mode)
-        self._cleanup.callback(_close, descriptor)
+        self._claims.callback(_close, descriptor)
         self._staged.append(_Staged(path, target, temporary, descriptor))
         return self._staged[-1]
 
@@ -125,7 +129,8 @@ class Staging:
         with contextlib.suppress(OSError):  # without hard links each file is still whole
             os.link(target, backup)
             undo.callback(_restore, backup, target)
-            self._cleanup.callback(_close, locks.claim(backup, os.O_RDONLY, wait=False))
+            if locks.OPEN_FILES_CAN_MOVE:
+                self._claims.callback(_close, locks.claim(backup, os.O_RDONLY, wait=False))
 
 
 def is_regular(path: str | os.PathLike[str]) -> bool:

@@ -54,8 +54,8 @@ class CachedGraph:
 class Lease:
     """A folder of the cache that will stay until `release`."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, *, created: bool = False) -> None:
+        self.folder, self._created = folder, created
         self._pin: int | None = locks.claim(folder / PIN_FILE)
         with contextlib.suppress(OSError):
             os.utime(folder / PIN_FILE)
@@ -74,7 +74,7 @@ class Lease:
         pin, self._pin = self._pin, None
         if pin is not None:
             os.close(pin)
-            _remove_if_left_over(self.folder)
+            _remove_if_left_over(self.folder, presumed_free=self._created)
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,7 @@ class Cache:
                 self.prepare()
                 folder.mkdir(mode=0o700)
                 with contextlib.suppress(FileNotFoundError):  # swept before it had its pin
-                    return Lease(folder)
+                    return Lease(folder, created=True)
         except OSError as error:
             raise atomic.write_error(self.root, error) from error
 
@@ -239,13 +239,13 @@ def _withdraw(folder: Path) -> None:
     _remove_if_left_over(folder)
 
 
-def _remove_if_left_over(folder: Path) -> None:
+def _remove_if_left_over(folder: Path, presumed_free: bool = False) -> None:
     if os.path.exists(folder / RECORD_FILE):
         return
     with contextlib.suppress(OSError):
         if not (folder / PIN_FILE).exists():
             os.close(locks.claim(folder / PIN_FILE))
-        with locks.unclaimed(folder / PIN_FILE) as free:
+        with locks.unclaimed(folder / PIN_FILE, presumed=presumed_free) as free:
             # Look again: its builder may have finished and left in the meantime.
             if free and not (folder / RECORD_FILE).exists():
                 for name in sorted(filter(_is_our_file, _names(folder)), key=PIN_FILE.__eq__):

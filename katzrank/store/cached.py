@@ -7,7 +7,6 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from katzrank import __version__
 from katzrank.base import machine
 from katzrank.base.errors import InputError
 from katzrank.base.options import Resources
@@ -49,15 +48,17 @@ class Watch:
             )
 
 
-def store_of_files(recipe: Recipe, list_files: Callable[[], list[Path]]) -> Held:
+def store_of_files(recipe: Recipe, list_files: Callable[[], list[Path]], version: str) -> Held:
+    """`version` is the reader's: another might understand the same bytes differently."""
     cache = usable_cache(recipe.resources)
     if cache is None:
         watched = replace(recipe, confirm=Watch(recipe.name, list_files).confirm)
         return _temporary_store(watched, None)
     # A folder of parts keeps its slot when parts come and go; a BVGraph has one under both names.
-    source = os.path.abspath(recipe.name if os.path.isdir(recipe.name) else list_files()[0])
-    slot = slot_for(__version__, source, plain_options(recipe.options))
-    if held := _find(cache, slot, Inputs(list_files()), recipe):
+    files = list_files()
+    source = os.path.abspath(files[0] if files and not os.path.isdir(recipe.name) else recipe.name)
+    slot = slot_for(version, source, plain_options(recipe.options))
+    if held := _find(cache, slot, Inputs(files), recipe):
         return held
     waiting = Note(f"Waiting for another run, which is reading {recipe.name}.")
     with cache.turn(slot, lambda: recipe.resources.observer(waiting)):

@@ -15,6 +15,8 @@ from pathlib import Path
 if sys.platform != "win32":
     import fcntl
 
+OPEN_FILES_CAN_MOVE = os.name == "posix"  # be renamed or deleted
+
 _FLAGS = getattr(os, "O_NOFOLLOW", 0) | getattr(os, "O_NONBLOCK", 0) | getattr(os, "O_BINARY", 0)
 _ABANDONED_AFTER = 24 * 3600  # seconds; decides only on a file system without locks
 
@@ -36,17 +38,22 @@ def claim(
 
 
 @contextlib.contextmanager
-def unclaimed(path: Path) -> Iterator[bool]:
-    """Whether the file is there and nobody claims it. If so, nobody can until the block ends."""
+def unclaimed(path: Path, *, presumed: bool = False) -> Iterator[bool]:
+    """Whether the file is there and nobody claims it. If so, nobody can until the block ends.
+
+    Where there are no locks, a file is unclaimed if it is old or `presumed` to be.
+    """
     with contextlib.ExitStack() as stack:
         try:
             descriptor = os.open(path, _FLAGS | (os.O_RDWR if os.access(path, os.W_OK) else 0))
             stack.callback(os.close, descriptor)
             locked = _lock(descriptor, exclusive=True, wait=False)
             old = time.time() - os.fstat(descriptor).st_mtime > _ABANDONED_AFTER
-            free = (locked or old) and _still_named(descriptor, path)
+            free = (locked or old or presumed) and _still_named(descriptor, path)
         except OSError:
             free = False
+        if not OPEN_FILES_CAN_MOVE:
+            stack.close()
         yield free
 
 

@@ -15,6 +15,7 @@ from katzrank.base.errors import InputError, UsageError
 from katzrank.base.options import ReadOptions, Resources
 from katzrank.base.progress import Note
 from katzrank.jobs import opening
+from katzrank.store import locks
 from katzrank.store.cache import Cache
 from tests.store.arcs import arcs_of
 
@@ -196,6 +197,25 @@ def test_without_a_cache_nothing_stays(path, cache_dir, temporary):
         assert graph.folder.parent == temporary
     assert os.listdir(cache_dir) == os.listdir(temporary) == []
     assert arcs_of(graph.store) == ARCS
+
+
+def test_a_system_without_locks_still_caches_and_cleans_up(path, cache_dir, temporary, monkeypatch):
+    monkeypatch.setattr(locks, "_lock", lambda *_, **__: False)
+    monkeypatch.setattr(locks, "OPEN_FILES_CAN_MOVE", False)
+    assert [visit(path).reused, visit(path).reused] == [False, True]
+    assert visit(path, Resources(cache=False)).nodes == 3
+    assert (len(os.listdir(cache_dir)), os.listdir(temporary)) == (1, [])
+
+
+def test_a_file_behind_a_descriptor_is_not_cached(path, cache_dir):
+    with path.open() as file:
+        assert arcs_of(visit(f"/dev/fd/{file.fileno()}").store) == ARCS
+    assert not os.listdir(cache_dir)
+
+
+def test_a_store_s_folder_may_be_named_as_its_file(path, tmp_path):
+    opening.convert(path, folder := tmp_path / "graph.store", ReadOptions(), Resources())
+    assert visit(folder).nodes == visit(folder / "graph.store").nodes == 3
 
 
 def test_an_unusable_cache_costs_only_a_note(path, temporary):
