@@ -53,7 +53,7 @@ class Reporter:
         if self._logs:
             self._logged = time.perf_counter()
             now = datetime.now().astimezone().isoformat(timespec="seconds")
-            text = f"{now} {self.seconds:8.3f}s {text}"
+            text = f"{now} {self.seconds:8.3f}s {' '.join(text.splitlines())}"
         with self._lock:
             if self._bar is not None:
                 self._bar.clear()

@@ -34,11 +34,10 @@ def summary(result: Result, output: Output) -> str:
     if output.top and output.top < proven.nodes and proven.top_certified is not None:
         verdict = "proven" if proven.top_certified else "not proven: there is a tie at the edge"
         sentences.append(f"The top {output.top:,} is {verdict}.")
-    if output.path:
-        sentences.append(f"Wrote {output.for_alpha(alpha).path}.")
     counts = {"node": proven.nodes, "arc": proven.arcs, "sweep": proven.sweeps}
     work = ", ".join(counted(count, thing) for thing, count in counts.items())
-    return f"{' '.join(sentences)} ({work})"
+    place = f" Wrote {output.for_alpha(alpha).path}." if output.path else ""
+    return f"{' '.join(sentences)}\n{work}.{place}"
 
 
 def _ranks(row: Row) -> str:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from katzrank.base.errors import InputError
 from katzrank.base.options import Question, Strategy
+from katzrank.base.progress import Progress
 from katzrank.cli import options
 from katzrank.cli.options import Given, fill
 from katzrank.cli.streams import is_terminal, print_message, print_result
@@ -53,6 +54,7 @@ def rank(source: str, question: Question, given: Given) -> None:
             from katzrank.jobs.saving import save
             from katzrank.jobs.scoring import score
 
+            reporter(Progress("opening"))
             with open_graph(source, reading, resources) as graph:
                 results = score(graph, question, strategy, resources)
                 save(report.noting(results), output, resources, inputs)

@@ -1,3 +1,4 @@
+import compileall
 import json
 import platform
 import tempfile
@@ -7,6 +8,7 @@ from pathlib import Path
 import click
 import psutil
 
+import katzrank
 from katzrank.base.errors import KatzrankError
 from scripts.bench import cases, plot, report
 from scripts.bench.parts import PARTS, Plan
@@ -69,6 +71,7 @@ def measure(
     graphs = [cases.from_file(file, work) for file in files]
     if not graphs and set(parts) - {"startup", "scale"}:
         graphs = [base, cases.web(base, 32), cases.kron(12 if small else 22, work)]
+    compileall.compile_dir(katzrank.__path__[0], quiet=2)  # as pip has done for the peers
     results = {"machine": describe_machine() | {"threads": threads}, "rows": []}
     with tempfile.TemporaryDirectory(dir=work) as scratch:
         runner = Runner(Path(scratch).resolve(), threads, repeats)

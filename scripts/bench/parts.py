@@ -11,7 +11,7 @@ from scripts.bench.cases import Case, tell
 from scripts.bench.peers import PEERS
 from scripts.bench.runner import KATZRANK, Row, Runner
 
-_STARTS = 21
+_STARTS = 11
 _TRIVIAL_SCRIPT = """\
 import numba
 

@@ -8,6 +8,8 @@ from scripts.bench.runner import Row
 
 Line = Sequence[object]
 
+_MEDIUM, _LARGE = 3 * 10**6, 50 * 10**6  # arcs. Below these, start-up decides and no target is set
+
 
 def markdown(results: dict) -> str:
     rows = results["rows"]
@@ -21,7 +23,7 @@ def markdown(results: dict) -> str:
         ),
         _table(
             "Peers",
-            "Graph|Measure|Peer|Prepare, s|Solve, s|M arcs/s|Peak, MiB|True error|Our bound",
+            "Graph|Measure|Peer|Prepare, s|Solve, s|M arcs/s|Peak, MiB|True error|Below our bound",
             (_their_line(row, ours) for row in theirs),
         ),
         _table("Targets", "Graph|Measure|What|Measured|Target|Met", _targets(rows)),
@@ -64,7 +66,7 @@ def _their_line(row: Row, ours: list[Row]) -> Line:
         f"{cold['arcs'] / (row['prepare'] + row['solve']) / 1e6:.1f}",
         f"{row['peak'] / 2**20:.0f}",
         f"{row['error']:.1e}",
-        "the peer is closer" if row["error"] < cold["error_bound"] else "is smaller",
+        "yes" if row["error"] < cold["error_bound"] else "no",
     )
 
 
@@ -76,7 +78,7 @@ def _targets(rows: list[Row]) -> Iterator[Line]:
         same = {key: auto[key] for key in ("part", "graph", "measure", "alpha")}
         for plain in select(rows, **same, run="gauss-seidel"):
             ratio = auto["seconds"] / plain["seconds"]
-            if auto["near_limit"] and auto["graph"] == "web":
+            if auto["near_limit"] and auto["graph"] == "web" and auto["arcs"] >= _LARGE:
                 yield _at_least(auto, "gauss-seidel / auto, at 0.99/ρ", 1 / ratio, 10)
             else:
                 yield _at_most(auto, f"auto / gauss-seidel, α = {auto['alpha']}", ratio, 1.3)
@@ -96,11 +98,12 @@ def _targets(rows: list[Row]) -> Iterator[Line]:
 
 
 def _against_peers(row: Row, peers: list[Row]) -> Iterator[Line]:
-    rivals, large = select(peers, measure=row["measure"]), row["arcs"] >= 5e7
+    rivals, large = select(peers, measure=row["measure"]), row["arcs"] >= _LARGE
     if rivals and row["run"] == "cold":
         seconds, tool = min((peer["prepare"] + peer["solve"], peer["tool"]) for peer in rivals)
         ratio = seconds / row["seconds"]
-        yield _at_least(row, f"{tool}'s prepare + solve / cold", ratio, 5 if large else 1)
+        target = 5 if large else 1 if row["arcs"] >= _MEDIUM else 0
+        yield _at_least(row, f"{tool}'s prepare + solve / cold", ratio, target)
     if rivals and row["run"] == "warm":
         seconds, tool = min((peer["solve"], peer["tool"]) for peer in rivals)
         yield _at_least(row, f"{tool}'s solve / warm", seconds / row["seconds"], 2 if large else 0)
@@ -111,7 +114,7 @@ def _against_peers(row: Row, peers: list[Row]) -> Iterator[Line]:
 
 
 def _at_least(row: Row, what: str, value: float, target: float) -> Line:
-    """A target of 0 is none: some are set for large graphs only."""
+    """A target of 0 is none."""
     verdict = (f"≥ {target:g}", "yes" if value >= target else "**no**") if target else ("", "")
     return row["graph"], row["measure"], what, f"{value:.2f}", *verdict
 

@@ -98,23 +98,43 @@ def test_a_signal_ends_the_wait_for_a_pipe(graph, cache_dir):
 
 SCRIPT = """
 import hashlib, sys, time
+from katzrank.base.threads import Team
 from katzrank.cli import main, signals
 
+def ready():
+    print("ready", file=sys.stderr, flush=True)
+
+def spin(seconds):
+    end = time.monotonic() + seconds
+    while time.monotonic() < end:
+        pass
+
+class Finalised:
+    def __del__(self):
+        ready()
+        spin(100)
+
 def command(arguments):
-    {}
+    try:
+        {}
+    finally:
+        print("cleaned up", end="", file=sys.stderr, flush=True)
     return 0
 
 main.main = command
 main.run()
 """
-READY = "print('ready', file=sys.stderr, flush=True)"
 
 
-def test_a_signal_ends_a_call_that_never_returns_to_python():
-    script = SCRIPT.format(f"{READY}; hashlib.pbkdf2_hmac('sha256', b'', b'', 2**31 - 1)")
-    assert end_by(signal.SIGTERM, [sys.executable, "-c", script], "ready") == (143, "")
-
-
-def test_a_signal_that_comes_while_files_are_renamed_is_too_late():
-    script = SCRIPT.format(f"signals.ignore(); {READY}; time.sleep(2)")
-    assert end_by(signal.SIGINT, [sys.executable, "-c", script], "ready") == (0, "")
+@pytest.mark.parametrize(
+    ("work", "ending"),
+    [
+        ("ready(); Team(2).map(spin, [100, 100])", (143, "cleaned up")),
+        ("Finalised(); spin(100)", (143, "cleaned up")),
+        ("ready(); hashlib.pbkdf2_hmac('sha256', b'', b'', 2**31 - 1)", (143, "")),
+        ("signals.ignore(); ready(); time.sleep(2)", (0, "cleaned up")),
+    ],
+    ids=["a busy worker", "a dropped exception", "a long call into C", "during the renames"],
+)
+def test_a_signal_at_an_awkward_time(work, ending):
+    assert end_by(signal.SIGTERM, [sys.executable, "-c", SCRIPT.format(work)], "ready") == ending
