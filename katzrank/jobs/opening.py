@@ -262,7 +262,7 @@ def _names(options: ReadOptions, labels: Labels) -> Labels | None:
         return None
     from katzrank.formats.names import read_names
 
-    return read_names(options.names, labels)
+    return read_names(options.names, labels, options.encoding)
 
 
 def _prepare_folder(folder: Path) -> bool:
