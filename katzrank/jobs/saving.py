@@ -110,8 +110,7 @@ class Publication:
     def commit(self) -> None:
         for path, text in self._certificates:
             self._staging.open(path).write(text)
-        self._observer(Progress("publishing"))
-        self._staging.commit()
+        self._staging.commit(before_renames=lambda: self._observer(Progress("publishing")))
         for path in self._stale:
             with contextlib.suppress(OSError):  # if it stays, the certificate shows the mismatch
                 path.unlink()

@@ -11,6 +11,7 @@ from katzrank.formats.rankings.table import Table
 from katzrank.jobs.result import Result
 from katzrank.ranking.intervals import rank_intervals
 from katzrank.ranking.order import best_first, choose_best, quantize, shared_ranks
+from katzrank.ranking.sorting import falling_order
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,6 @@ def lay_out(result: Result, top: int | None, in_node_order: bool, with_ranks: bo
         # interval is still true, and keeps the columns from contradicting each other.
         ranks = rank, np.minimum(best, rank, out=best), np.maximum(worst, rank, out=worst)
         if in_node_order:
-            rows = np.argsort(nodes)
+            rows = falling_order(-nodes)
             nodes, ranks = nodes[rows], tuple(column[rows] for column in ranks)
     return Table(nodes, ranks, result.labels, result.names, result.scores, units, result.decimals)

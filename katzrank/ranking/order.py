@@ -12,8 +12,7 @@ import numpy as np
 from katzrank.base.arrays import Floats, Ints, frozen
 from katzrank.base.intrinsics import fma
 from katzrank.base.jit import kernel
-
-_BLOCK = 1 << 18  # entries handled at once, so that temporaries stay small
+from katzrank.ranking.sorting import falling_order
 
 
 def quantize(scores: Floats, decimals: int) -> Ints:
@@ -59,36 +58,6 @@ def choose_best(units: Ints, count: int) -> Ints:
     above = np.flatnonzero(units > edge)
     level = np.flatnonzero(units == edge)[: count - len(above)]
     return np.sort(np.concatenate([above, level]))
-
-
-def falling_order(keys: Ints) -> Ints:
-    """A stable argsort, largest first.
-
-    numpy sorts plain words many times as fast as it argsorts stably. So each word holds a slice
-    of a key above its position, and keys too wide for that take a pass a slice, lowest first.
-    """
-    if len(keys) < 2:
-        return np.arange(len(keys))
-    largest = keys.max()
-    position_bits = (len(keys) - 1).bit_length()
-    key_bits = max((int(largest) - int(keys.min())).bit_length(), 1)
-    blocks = [slice(start, start + _BLOCK) for start in range(0, len(keys), _BLOCK)]
-    order = None
-    for sorted_bits in range(0, key_bits, 64 - position_bits):
-        words = np.empty(len(keys), np.uint64)
-        for block in blocks:
-            distances = (largest - keys[block if order is None else order[block]]).view(np.uint64)
-            positions = np.arange(block.start, block.start + len(distances), dtype=np.uint64)
-            words[block] = distances >> sorted_bits << position_bits | positions
-        words.sort()
-        words &= (1 << position_bits) - 1
-        moved = words.view(np.int64)
-        if order is not None:
-            for block in blocks:
-                moved[block] = order[moved[block]]
-        order = moved
-    assert order is not None
-    return order
 
 
 def shared_ranks(falling: Ints) -> Ints:

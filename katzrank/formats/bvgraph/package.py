@@ -1,6 +1,6 @@
 """A second opinion: the arcs as the `webgraph` package reads them.
 
-That package can panic or abort on a damaged file, so it runs in a process of its own, and nothing
+That package can panic or hang on a damaged file, so it runs in a process of its own, and nothing
 that it sends is taken on trust.
 """
 
@@ -71,4 +71,6 @@ def _is_valid(batch: ArcBatch, nodes: int) -> bool:
 def _last_words(log: IO[bytes]) -> str:
     log.seek(0)
     lines = log.read(1 << 16).decode(errors="replace").strip().splitlines()
+    if lines and lines[0].startswith("Timeout"):
+        return "it makes no progress"
     return repr(lines[-1][:300]) if lines else ""

@@ -45,6 +45,9 @@ class BVGraphSource:
         done = 0
         self._resources.observer(Progress("reading", done, self._properties.arcs, "arcs"))
         ours = self._reader == "builtin"
+        if not ours and len(self._codes) == len(self._properties.codes):
+            for _ in self._decoded():  # to find damage, which the package would hang on or miss
+                pass
         batches = self._decoded() if ours else package_batches(self._graph, self._properties)
         with contextlib.closing(batches):
             for batch in batches:

@@ -117,7 +117,7 @@ def parse_numbers(
 
     def typed(row: int) -> Fraction:
         # A zero may have any exponent, and Fraction would raise 10 to it.
-        return Fraction(Decimal(texts[row].as_py())) if values[row] else Fraction(0)
+        return Fraction(Decimal(texts[row].as_py())) if values[row] or tiny[row] else Fraction(0)
 
     try:
         values = np.array(texts.cast(pa.float64()))
@@ -127,8 +127,10 @@ def parse_numbers(
     refuse(~np.isfinite(values), "is not a number that a double can hold")
     tiny = np.abs(values) < np.finfo(float).smallest_normal
     tiny[tiny] = np.asarray(pc.match_substring_regex(texts.filter(tiny), "^[^eE]*[1-9]"))
-    if not allow_tiny:
-        refuse(tiny, "is too close to zero for a double. Write 0, or scale the values up")
+    unfit = tiny.copy()
+    if allow_tiny:  # but not so tiny that the exact value would fill the memory
+        unfit[tiny] = np.asarray(pc.match_substring_regex(texts.filter(tiny), "-0*[1-9][0-9]{4,}$"))
+    refuse(unfit, "is too close to zero for a double. Write 0, or scale the values up")
     exact = not tiny.any() and _are_exact(texts.filter(values != 0))
     return VectorFile(values, labels, place, None if exact else typed)
 

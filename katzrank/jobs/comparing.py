@@ -1,0 +1,185 @@
+"""How far two ranking files agree, with and without their noise."""
+
+import math
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from katzrank.base.arrays import Floats, Ints
+from katzrank.base.errors import InputError, UsageError
+from katzrank.base.labels import MISSING, Integers, Labels, Positions
+from katzrank.base.machine import thread_count
+from katzrank.base.options import Resources
+from katzrank.base.progress import Progress
+from katzrank.base.threads import Team
+from katzrank.formats.rankings.kinds import nodes_path
+from katzrank.formats.vectors import VectorFile, read_vector
+from katzrank.jobs.certificates import certificate_path, read_certificate
+from katzrank.jobs.outputs import Output, check_outputs, save_plot
+from katzrank.ranking.groups import Standings, largest_moves, standings, top_overlap
+from katzrank.ranking.kendall import kendall_tau
+
+_DEFAULT_TOP = 10
+_MOVES = 10
+
+
+@dataclass(frozen=True)
+class _Ranking:
+    path: Path
+    vector: VectorFile
+    standings: Standings
+    bound: float | None
+    certified: bool
+    note: str | None
+
+    @property
+    def size(self) -> int:
+        return len(self.vector.values)
+
+
+def compare(
+    a: Path,
+    b: Path,
+    precision: Fraction | float | None = None,
+    top: int | None = None,
+    plot: Path | None = None,
+    resources: Resources | None = None,
+) -> dict[str, Any]:
+    """A report fit for JSON. `precision` bounds the errors of a file that has no certificate."""
+    resources = resources or Resources()
+    paths = Path(a), Path(b)
+    if precision is not None and not 0 <= precision < math.inf:
+        raise UsageError("--precision must be a number from 0 up.")
+    if top is not None and top < 1:
+        raise UsageError("--top must be at least 1.")
+    beside = [side(path) for path in paths for side in (certificate_path, nodes_path)]
+    check_outputs(Output(plot=plot, rows=False), [*paths, *beside], several=False)
+
+    team = Team(min(thread_count(resources), 2))
+    resources.observer(Progress("reading"))
+    first, second = team.map(lambda path: _read(path, precision), paths)
+    resources.observer(Progress("comparing"))
+    notes = [ranking.note for ranking in (first, second) if ranking.note]
+    labels, rows = _join(first, second, notes)
+    one, other = first.standings, second.standings
+    scores = first.vector.values, second.vector.values
+    if rows is not None:
+        one, other = one.take(rows[0]), other.take(rows[1])
+        scores = scores[0][rows[0]], scores[1][rows[1]]
+    tau_raw, tau = team.map(
+        lambda ranks: kendall_tau(*ranks), [(one.raw, other.raw), (one.best, other.best)]
+    )
+    if tau is None:
+        notes.append("tau is undefined: in one file, no two of the shared nodes can be told apart.")
+    k = min(top or _DEFAULT_TOP, first.size, second.size)
+    places = first.standings.open_places(k), second.standings.open_places(k)
+    leaders = np.flatnonzero((one.best <= k) | (other.best <= k))
+
+    def moves(nodes: Ints) -> list[dict[str, Any]]:
+        return [
+            {"node": labels[node], "rank_a": int(one.best[node]), "rank_b": int(other.best[node])}
+            for node in nodes.tolist()
+        ]
+
+    if plot:
+        from katzrank.ranking.plots import plot_comparison
+
+        names = paths[0].name, paths[1].name
+        save_plot(plot_comparison(scores, (one.best, other.best), names, tau), plot)
+    return {
+        "tau": tau,
+        "tau_raw": tau_raw,
+        "nodes": len(labels),
+        "only_in_a": first.size - len(labels),
+        "only_in_b": second.size - len(labels),
+        "error_bounds": [first.bound, second.bound],
+        "groups": [one.groups, other.groups],
+        "largest_difference": _largest_difference(*scores),
+        "top": k,
+        "top_overlap": top_overlap(one, other, k, places),
+        "moves": moves(largest_moves(one, other, _MOVES)),
+        "top_moves": moves(leaders[largest_moves(one.take(leaders), other.take(leaders), _MOVES)]),
+        "notes": notes,
+    }
+
+
+def _read(path: Path, precision: Fraction | float | None) -> _Ranking:
+    vector = read_vector(path, allow_tiny=True)
+    certificate, matches = read_certificate(path)
+    bound = None if precision is None else float(precision)
+    note = None
+    if certificate and matches:
+        bound = float(certificate["error_bound"])
+    elif certificate or bound is None:
+        lack = "has changed since it was certified" if certificate else "has no certificate"
+        remedy = "none of its noise is removed. Give --precision"
+        note = f"{path} {lack}, so {remedy if bound is None else '--precision is its bound'}."
+    ranks = standings(vector.values, bound or 0.0, rounded=not vector.exact)
+    return _Ranking(path, vector, ranks, bound, matches, note)
+
+
+def _join(
+    first: _Ranking, second: _Ranking, notes: list[str]
+) -> tuple[Labels, tuple[Ints, Ints] | None]:
+    """The shared labels, and their rows in each file unless those are all rows, in order."""
+    ours, theirs = _labels(first, second, notes), _labels(second, first, notes)
+    if isinstance(ours, Positions) and ours == theirs:
+        return ours, None
+    found = _find(theirs, ours)
+    shared = np.flatnonzero(found != MISSING)
+    if not len(shared):
+        raise InputError(
+            f"{first.path} and {second.path} have no node in common: one begins with "
+            f"{ours[0]!r}, the other with {theirs[0]!r}. Are they of one graph?"
+        )
+    if len(shared) < max(first.size, second.size):
+        notes.append(f"Only the {len(shared):,} nodes that are in both files are compared.")
+    return ours if len(shared) == len(ours) else ours.take(shared), (shared, found[shared])
+
+
+def _labels(ranking: _Ranking, other: _Ranking, notes: list[str]) -> Labels:
+    """Bare values are of the nodes 0 to n − 1, or of the other file's nodes if they are as many."""
+    if ranking.vector.labels is not None:
+        return ranking.vector.labels
+    positions, labels = Positions(ranking.size), other.vector.labels
+    if ranking.certified or labels is None or len(labels) != ranking.size:
+        return positions
+    if (positions.find(labels) != MISSING).all():
+        return positions
+    notes.append(f"{ranking.path} has no labels. It is taken to be in {other.path}'s node order.")
+    return _in_node_order(labels)
+
+
+def _in_node_order(labels: Labels) -> Labels:
+    if isinstance(labels, Integers):
+        return Integers(np.sort(labels.values))
+    import pyarrow.compute as pc
+
+    if all(re.fullmatch("[-+]?[0-9]{1,4000}", label) for label in labels):
+        texts = list(labels)  # as 007, or past 64 bits
+        order = sorted(range(len(texts)), key=lambda row: (int(texts[row]), texts[row]))
+        return labels.take(np.array(order))
+    return labels.take(np.asarray(pc.sort_indices(labels.to_arrow()), np.int64))
+
+
+def _find(labels: Labels, wanted: Labels) -> Ints:
+    """As `labels.find`, but by a table where shuffled integers are dense: searching is slow."""
+    if not isinstance(labels, Integers):
+        return labels.find(wanted)
+    least, largest = labels.values.min(), int(labels.values.max())
+    if least < 0 or largest > 4 * len(labels):
+        return labels.find(wanted)
+    rows = np.full(largest + 2, MISSING)  # the last entry is the one that MISSING picks
+    rows[labels.values] = np.arange(len(labels))
+    return rows[Positions(largest + 1).find(wanted)]
+
+
+def _largest_difference(one: Floats, other: Floats) -> float | None:
+    with np.errstate(over="ignore"):
+        differences = one - other
+    largest = float(np.abs(differences, out=differences).max())
+    return largest if math.isfinite(largest) else None
