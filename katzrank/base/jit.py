@@ -30,9 +30,10 @@ def kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A small step that only kernels call."""
-    options = {"error_model": "numpy", "forceinline": True, "no_cpython_wrapper": True}
-    return cast(Function, numba.njit(nogil=True, no_cfunc_wrapper=True, **options)(function))
+    """A small step that only kernels call. It cannot allocate, and so counts no references."""
+    bare = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    step = numba.njit(nogil=True, error_model="numpy", forceinline=True, **bare)
+    return cast(Function, step(function))
 
 
 class _KernelCache:

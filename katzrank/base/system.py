@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from katzrank.base.arrays import Floats, Ids, Ints, frozen
+from katzrank.base.intrinsics import prefetch
 from katzrank.base.jit import inlined
 from katzrank.base.threads import Team
 
@@ -22,11 +23,20 @@ Outcome = TypeVar("Outcome")
 ONES = frozen(np.ones(1))
 ZEROS = frozen(np.zeros(1))
 
+_AHEAD = 64
+
 
 @inlined
 def entry(values: NDArray[Any], row: Any) -> Any:
     """values[row], where an array of one entry stands for a constant."""
     return values[np.uint64(row) if len(values) > 1 else np.uint64(0)]
+
+
+@inlined
+def look_ahead(predecessors: Ids, arc: int, values: Floats) -> None:
+    """Asks memory for a value that a later arc reads. Waiting for those is most of a pass."""
+    later = min(arc + np.uint64(_AHEAD), np.uint64(len(predecessors) - 1))
+    prefetch(values, predecessors[later])
 
 
 def span(values: Floats, first: int, last: int) -> Floats:

@@ -13,7 +13,7 @@ import numpy as np
 
 from katzrank.base.arrays import Bytes, Floats, Ids, frozen
 from katzrank.base.jit import inlined, kernel
-from katzrank.base.system import Matrix, Rows, entry
+from katzrank.base.system import Matrix, Rows, entry, look_ahead
 from katzrank.certify.exact import (
     MARGIN,
     TINY,
@@ -96,7 +96,7 @@ def _product(weight: float, value: float) -> tuple[float, float]:
 
 
 @inlined
-def _term(weights: Floats | None, arc: np.uint64, value: float) -> tuple[float, float]:
+def _term(weights: Floats | None, arc: int, value: float) -> tuple[float, float]:
     if weights is None:
         return value, 0.0
     return _product(weights[arc], value)
@@ -136,6 +136,7 @@ def _extreme_ratios(
         total, products_lost = _product(float(entry(loops, row)), v[row])
         lost = lost_size = 0.0
         for arc in range(np.uint64(offsets[row]), np.uint64(offsets[row + 1])):
+            look_ahead(predecessors, arc, v)
             source = predecessors[arc]
             if entry(blocks, source) > block:
                 largest = np.inf

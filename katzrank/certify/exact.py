@@ -104,5 +104,5 @@ class Interval:
 
     def root(self) -> "Interval":
         """The square root, on a grid of 2⁻²⁰⁰."""
-        low, high = (math.isqrt(int(max(end, 0) * 4**200)) for end in (self.low, self.high))
+        low, high = (math.isqrt(max(int(end * 4**200), 0)) for end in (self.low, self.high))
         return Interval(Fraction(low, 2**200), Fraction(high + 1, 2**200))

@@ -9,10 +9,9 @@ where ε_M and ε_b are the relative errors of the stored weights and right-hand
 
 import numpy as np
 
-from katzrank.base.arrays import Floats, Ids
-from katzrank.base.intrinsics import prefetch
+from katzrank.base.arrays import Floats
 from katzrank.base.jit import inlined, kernel
-from katzrank.base.system import Rows, System, entry
+from katzrank.base.system import Rows, System, entry, look_ahead
 from katzrank.certify.exact import (
     MARGIN,
     TINY,
@@ -23,8 +22,6 @@ from katzrank.certify.exact import (
     two_product,
     two_sum,
 )
-
-_AHEAD = 48  # arcs between asking memory for a value and using it
 
 
 def residual(system: System, y: Floats, doubt: Floats) -> Floats:
@@ -49,15 +46,10 @@ def ceiling(system: System, y: Floats, doubt: Floats) -> Floats:
 
 
 @inlined
-def _term(weights: Floats | None, arc: np.uint64, value: float) -> tuple[float, float]:
+def _term(weights: Floats | None, arc: int, value: float) -> tuple[float, float]:
     if weights is None:
         return value, 0.0
     return two_product(weights[arc], value)
-
-
-@inlined
-def _look_ahead(predecessors: Ids, arc: np.uint64, y: Floats) -> None:
-    prefetch(y, predecessors[min(arc + np.uint64(_AHEAD), np.uint64(len(predecessors) - 1))])
 
 
 @kernel
@@ -79,7 +71,7 @@ def _residual(
         total, lost = two_product(float(entry(loops, row)), y[row])
         magnitude = abs(total)
         for arc in range(np.uint64(offsets[row]), np.uint64(offsets[row + 1])):
-            _look_ahead(predecessors, arc, y)
+            look_ahead(predecessors, arc, y)
             term, term_lost = _term(weights, arc, y[predecessors[arc]])
             total, sum_lost = two_sum(total, term)
             lost += sum_lost + term_lost

@@ -20,13 +20,21 @@ _IMPORT_SECONDS = 2.0
 def run() -> NoReturn:
     """The `katzrank` command."""
     _prepare()
+    if "--mpi" in sys.argv:
+        from katzrank.cli.ranks import as_rank
+
+        _leave(as_rank(_until_a_signal))
+    _leave(_until_a_signal())
+
+
+def _until_a_signal() -> int:
     try:
         signals.install()
         code = main(sys.argv[1:])
         signals.ignore()
     except signals.Interrupted:
         code = 1
-    _leave(signals.exit_code() or code)
+    return signals.exit_code() or code
 
 
 def main(arguments: Sequence[str]) -> int:

@@ -46,7 +46,7 @@ def rank(source: str, question: Question, given: Given) -> None:
         if given["mpi"]:
             from katzrank.jobs.cluster import run_over_mpi
 
-            results = run_over_mpi(source, reading, question, strategy, output, resources)
+            results = run_over_mpi(source, reading, question, strategy, output, resources, inputs)
             for _ in report.noting(results):
                 pass
         else:

@@ -100,8 +100,9 @@ class _Run:
         scores = reach(prover, precision, may_loosen=question.precision is None)
         if scores.precision != precision:
             note = (
-                f"Doubles cannot hold these scores, which reach {scores.largest:.3g}, to the default "
-                f"precision {float(precision):.3g}; it is loosened to {float(scores.precision):g}."
+                f"Doubles cannot hold these scores, which reach {scores.largest:.3g}, to the "
+                f"default precision {float(precision):.3g}. "
+                f"It is loosened to {float(scores.precision):g}."
             )
             effort.observer(Note(note))
         top_certified = None

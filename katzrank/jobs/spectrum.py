@@ -23,7 +23,7 @@ _MOST_PRODUCTS = 1_000_000  # unless the user sets a limit
 
 @np.errstate(all="ignore")
 def radius(graph: Graph, resources: Resources, width: float = 1e-4) -> dict[str, Any]:
-    """Bounds on ρ within a relative width. Every α below alpha_safe works; none from alpha_limit."""
+    """Bounds on ρ within a relative width, and the α that they allow and rule out."""
     before = graph.shelf.bracket("katz")
     supply = Supply(Workspace.whole(graph, "katz", resources, Strategy()))
     bracket = supply.bracket(lambda found: found.width <= width)
@@ -99,5 +99,6 @@ def _refusal(sigma: Fraction, bracket: Bracket) -> KatzrankError:
         )
     known = f": the spectral radius is {in_words(bracket)}" if bracket != Bracket() else ""
     return NotCertifiedError(
-        f"no vector was found for sigma {written(sigma)}{known}. Try a larger --sigma or --max-sweeps."
+        f"no vector was found for sigma {written(sigma)}{known}. "
+        "Try a larger --sigma or --max-sweeps."
     )

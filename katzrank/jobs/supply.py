@@ -119,10 +119,10 @@ class Supply:
             for entry in entries:
                 tailored = entry.tag == self._tag(alpha)
                 usable = rooms[id(entry)] > 0 and (tailored or not self._reproducible)
-                if usable and (exponents := entry.load()) is not None:
-                    if tailored or exponents.max() < OUT_OF_RANGE:
-                        chosen.append((entry.sigma, int(exponents.max()), tailored))
-                        return exponents
+                exponents = entry.load() if usable else None
+                if exponents is not None and (tailored or exponents.max() < OUT_OF_RANGE):
+                    chosen.append((entry.sigma, int(exponents.max()), tailored))
+                    return exponents
             return None
 
         if (exponents := self._space.exchange.spread(load)) is None:

@@ -166,7 +166,7 @@ def _question(ranks: Path, record: dict[str, Any] | None, stated: dict[str, Any]
             certified.pop("preference", None)
     if "measure" not in (asked := certified | stated):
         raise UsageError(
-            f"{ranks} has no certificate to say what it holds. Give --measure, and --alpha for Katz."
+            f"{ranks} has no certificate to say what it holds. Give --measure, and --alpha."
         )
     question = Question(**asked)
     if question.measure == "katz" and not question.alphas:

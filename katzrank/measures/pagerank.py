@@ -45,7 +45,7 @@ def pagerank_with_jumps(
     def finish(scores: Enclosure, spread: Enclosure) -> Enclosure:
         kept = scores.sum() * factor
         lost = Interval(1 - kept.high, 1 - kept.low)
-        if not matrix.total(np.any(scores.high, where=dangling)):
+        if not any(matrix.exchange.gather(np.any(scores.high, where=dangling))):
             # No walk is seen to dangle. Centring on 0 keeps nodes that only a jump reaches at 0.
             lost = Interval.around(Fraction(0), abs(lost.middle) + lost.radius)
         spread.scale(lost * spread.sum().inverse())

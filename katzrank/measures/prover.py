@@ -74,7 +74,7 @@ class Prover:
             if obstacle or proof.radius <= last_digit:
                 break
             at_rounding = not refine and Ending.ROUNDING in endings
-            if at_rounding or (earlier < math.inf or refine) and not proof.radius < earlier / 2:
+            if at_rounding or ((earlier < math.inf or refine) and not proof.radius < earlier / 2):
                 if self._means is Means.MAJORANT:
                     break
                 self._means = Means(self._means + 1)

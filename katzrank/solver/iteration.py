@@ -58,10 +58,11 @@ class Iteration:
         self._accelerator = None if self._plain or not len(exponents) else Accelerator()
         self._shortcut = shortcut or Shortcut(matrix, self._alpha, effort.memory)
         self._solved_directly = False
+        self._awake = 1.0  # the share of the rows
         self._review = (_FIRST_REVIEW, math.inf)  # its step, and the change at the one before
 
     def run(self, wanted: Callable[[float], float], pause_at: float = math.inf) -> Ending | None:
-        """Sweeps until no step exceeds wanted(change). None says that step `pause_at` came first."""
+        """Sweeps until no step exceeds wanted(change). Returns None on reaching `pause_at`."""
         nodes = self._system.matrix.nodes
         asleep_below = size = visited = 0.0
         best, since_best, since_full = math.inf, 0, 0
@@ -96,7 +97,9 @@ class Iteration:
     def sweep(self, asleep_below: float = 0.0) -> Tally:
         matrix, y, stale = self._system.matrix, self.y, self._stale
         boost = self._accelerator.boost if self._accelerator else self._omega
-        pace = Pace(self._omega, boost, asleep_below)
+        # Errors travel round cycles, so a quiet block may be hit again. The fewer rows are awake,
+        # the longer we can afford to wait for that.
+        pace = Pace(self._omega, boost, asleep_below, max(0.3, 1 - 7 * self._awake))
         fixed = matrix.rows, self._system.rhs, self._alpha, y, stale, pace, self._gauge, self._trail
 
         def sweep_chunk(first: int, last: int) -> tuple[float, ...]:
@@ -115,6 +118,8 @@ class Iteration:
         changes, sizes, *sums = zip(*matrix.over_rows(sweep_chunk), strict=True)
         tally = Tally(max(changes), max(sizes), *map(sum, sums))
         self.steps += 1
+        if asleep_below:
+            self._awake = tally.rows / matrix.nodes
         self._effort.passes += tally.rows / matrix.nodes
         return tally
 
@@ -131,7 +136,7 @@ class Iteration:
                 self._accelerator = None
 
     def _is_worth_going_on(self, tally: Tally, target: float) -> bool:
-        """Each time the steps double, projects how many remain, and factorises if that is cheaper."""
+        """Projects how many steps remain, and factorises if that would be cheaper."""
         matrix = self._system.matrix
         if tally.change <= target:
             return True

@@ -15,7 +15,7 @@ import numpy as np
 from katzrank.base.arrays import Floats, Ids, Ints
 from katzrank.base.jit import kernel
 from katzrank.base.progress import Progress
-from katzrank.base.system import Matrix, Rows, entry
+from katzrank.base.system import Matrix, Rows, entry, look_ahead
 from katzrank.certify.collatz import radius_above, radius_below
 from katzrank.solver.components import find_blocks
 from katzrank.solver.direct import as_sparse, factorise, is_affordable
@@ -204,6 +204,7 @@ def multiply_in_blocks(rows: Rows, blocks: Ids, v: Floats, chosen: Ints, product
     for at, row in enumerate(chosen):
         total, block = entry(loops, row) * v[row], entry(blocks, row)
         for arc in range(np.uint64(offsets[row]), np.uint64(offsets[row + 1])):
+            look_ahead(predecessors, arc, v)
             source = predecessors[arc]
             total += weigh(weights, arc, v[source]) if entry(blocks, source) == block else 0.0
         products[at] = total / entry(divisors, row)

@@ -11,14 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from katzrank.base.arrays import Bytes, Floats, Ids
-from katzrank.base.intrinsics import prefetch
+from katzrank.base.arrays import Bytes, Floats
 from katzrank.base.jit import inlined, kernel
-from katzrank.base.system import Rows, entry
+from katzrank.base.system import Rows, entry, look_ahead
 
 BLOCK = 16  # rows that fall asleep together
-_AHEAD = 48  # arcs between asking memory for a value and using it
-_COOLING = 0.3  # a block stays awake for a few quiet sweeps, since errors travel round cycles
 _STEADY = 0.9  # a step counts as shrinking steadily below this share of the last one
 _POWERS = 2.0 ** np.arange(256)
 
@@ -27,6 +24,7 @@ class Pace(NamedTuple):
     omega: float = 1.0
     boost: float = 1.0  # ω for a row whose steps keep their sign and shrink
     asleep_below: float = 0.0  # blocks with less heat are passed over
+    cooling: float = 0.0  # the share of its heat that a quiet block keeps
 
 
 class Gauge(NamedTuple):
@@ -44,12 +42,12 @@ class Trail(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """What a sweep saw, as the gauge measures it."""
+    """What a sweep saw. The first two are as the gauge measures them."""
 
     change: float  # the largest step
     size: float  # the largest value
     rows: float  # how many were awake
-    new_new: float  # inner products of this sweep's steps and the last one's
+    new_new: float  # plain inner products, in x, of this sweep's steps and the last one's
     new_old: float
     old_old: float
 
@@ -63,15 +61,10 @@ def _read(y: Floats, stale: Floats | None, source: int, first: int, last: int) -
 
 
 @inlined
-def weigh(weights: Floats | None, arc: np.uint64, value: float) -> float:
+def weigh(weights: Floats | None, arc: int, value: float) -> float:
     if weights is None:
         return value
     return weights[arc] * value  # type: ignore[no-any-return]
-
-
-@inlined
-def _look_ahead(predecessors: Ids, arc: np.uint64, y: Floats) -> None:
-    prefetch(y, predecessors[min(arc + np.uint64(_AHEAD), np.uint64(len(predecessors) - 1))])
 
 
 @kernel
@@ -102,7 +95,7 @@ def sweep(
         for row in range(np.uint64(start), np.uint64(min(start + BLOCK, last))):
             inflow = 0.0
             for arc in range(np.uint64(offsets[row]), np.uint64(offsets[row + np.uint64(1)])):
-                _look_ahead(predecessors, arc, y)
+                look_ahead(predecessors, arc, y)
                 inflow += weigh(weights, arc, _read(y, stale, predecessors[arc], first, last))
             inverse = 1.0 / (entry(divisors, row) - alpha * entry(loops, row))
             value = (entry(rhs, row) + alpha * inflow) * inverse
@@ -111,17 +104,18 @@ def sweep(
             y[row] = value + ((pace.boost if steady else pace.omega) - 1.0) * step
             steps[row] = step
 
+            factor = entry(gauge.factors, row)
             if len(gauge.exponents):
-                scale = entry(gauge.factors, row) * _POWERS[gauge.exponents[row]]
+                scale = factor * _POWERS[gauge.exponents[row]]
             else:
                 scale = 1.0 / max(abs(value), 1e-305)
-            step, before = step * scale, before * scale
-            hottest, size = max(hottest, abs(step)), max(size, abs(value) * scale)
+            hottest, size = max(hottest, abs(step) * scale), max(size, abs(value) * scale)
+            step, before = step * factor, before * factor
             new_new += step * step
             new_old += step * before
             old_old += before * before
             awake += 1.0
-        heat[start // BLOCK] = max(hottest, _COOLING * heat[start // BLOCK])
+        heat[start // BLOCK] = max(hottest, pace.cooling * heat[start // BLOCK])
         change, warmest = max(change, hottest), max(warmest, heat[start // BLOCK])
     if np.isnan(new_new):  # max() passes over NaN
         change = np.inf

@@ -1,0 +1,43 @@
+"""The life of a process that is one rank of an MPI job."""
+
+import io
+import sys
+import traceback
+from collections.abc import Callable
+
+from katzrank.base.errors import UsageError
+from katzrank.cli.streams import print_error
+
+
+def require_mpi() -> None:
+    try:
+        from mpi4py import MPI  # noqa: F401
+    except (ImportError, RuntimeError, OSError) as error:
+        raise UsageError(
+            f"--mpi needs mpi4py and an MPI library ({str(error).splitlines()[0]}). In a checkout "
+            "of katzrank, run: pip install '.[mpi]', and pip install mpich if there is no MPI."
+        ) from None
+
+
+def as_rank(command: Callable[[], int]) -> int:
+    """Run the command. Only rank 0 speaks, and a rank that fails alone ends the whole job."""
+    try:
+        require_mpi()
+    except UsageError as error:
+        print_error(str(error))
+        return error.exit_code
+    from katzrank.solver.mpi import Farewell
+
+    farewell, stderr, unheard = Farewell(), sys.stderr, io.StringIO()
+    if farewell.rank:
+        sys.stdout = sys.stderr = unheard
+    try:
+        code = command()
+    except Exception:  # it must not leave the others waiting
+        traceback.print_exc(file=stderr)
+        code = 1
+    if (agreed := farewell.agree(code)) is None:
+        if last_words := unheard.getvalue().splitlines()[-2:]:
+            print(f"rank {farewell.rank}:", *last_words, file=stderr, flush=True)
+        farewell.abort(code)
+    return agreed or code
