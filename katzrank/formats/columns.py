@@ -8,6 +8,7 @@ from typing import Any
 from katzrank.base.errors import InputError, UsageError
 from katzrank.base.options import ReadOptions
 from katzrank.formats.faults import shown
+from katzrank.formats.text.dialects import NUMBER
 
 # The words for an arc's two ends, the surest first.
 _ENDS = (
@@ -79,7 +80,9 @@ def names_columns(names: Sequence[str], options: ReadOptions) -> bool:
     given = [name for name in (options.source, options.target, options.weight) if _is_name(name)]
     if given and all(_find(names, name) is not None for name in given if name):
         return True
-    return named_ends(names) is not None or sum(map(_has_role, names)) >= 2
+    if sum(map(_has_role, names)) >= 2:
+        return True
+    return named_ends(names) is not None and not any(map(NUMBER.fullmatch, names))  # from,to,17
 
 
 def wants_names(options: ReadOptions) -> bool:

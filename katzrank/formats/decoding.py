@@ -21,7 +21,7 @@ _WESTERN = "cp1252"
 _OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
 
 # What cannot be decoded becomes a byte that UTF-8 never has, for `refuse_invalid` to find.
-codecs.register_error("katzrank-mark", lambda error: ("\udcff", error.end))  # type: ignore[attr-defined]
+codecs.register_error("katzrank-mark", lambda error: ("\udcff", error.end))
 
 
 class TextStream(Stream):

@@ -43,7 +43,7 @@ _OTHER_BINARIES = {
 
 
 def binary_format(stream: Stream) -> str | None:
-    """ "parquet" or "npz", or None for what may be text."""
+    """Which of "parquet" and "npz" it is, or None for what may be text."""
     start = stream.peek(512)
     if stream.container == "npz":
         return "npz"
@@ -69,11 +69,13 @@ def refuse_binary(stream: Stream) -> None:
         )
 
 
-def text_format(head: Head, options: ReadOptions) -> str:
-    if any(BANNER.match(line.text) for line in head.lines[:5]):
+def text_format(head: Head, options: ReadOptions, follows_edges: bool) -> str:
+    """`follows_edges`: the text is a later part of a folder that began as an edge list."""
+    if any(BANNER.match(line.text) or "%%MatrixMarket" in line.text for line in head.lines[:5]):
         return "mtx"
     _refuse_foreign(head)
-    if options.header is not None or options.source or options.target or options.weight:
+    columns_chosen = options.source or options.target or options.weight
+    if follows_edges or columns_chosen or options.header is not None:
         return "edges"
     rows = [line.text.split() for line in head.plain]
     if not rows or not all(re.fullmatch("[0-9]{1,30}", word) for word in rows[0]):

@@ -86,8 +86,7 @@ class GraphFiles:
         if all(line.is_blank for line in head.lines) and head.is_whole:
             return
         stated = "edges" if intake.options.format in _DELIMITERS else intake.options.format
-        continued = "edges" if self._format == "edges" else None
-        found = stated or continued or text_format(head, intake.options)
+        found = stated or text_format(head, intake.options, self._format == "edges")
         self._settle(found, text)
         if found == "edges":
             yield from self._edge_lists.batches(text, head, alone=len(self._parts) == 1)

@@ -15,9 +15,9 @@ from katzrank.formats.faults import shown
 from katzrank.formats.text.blocks import Block, parse_blocks
 
 
-def read_names(path: str | Path, labels: Labels) -> Labels:
+def read_names(path: str | Path, labels: Labels, encoding: str | None = None) -> Labels:
     """A name for each node, in node order. A node that `id<TAB>name` lines omit keeps its label."""
-    with open_text(path) as stream:
+    with open_text(path, encoding) as stream:
         lines = pa.chunked_array(_lines(stream), pa.large_string()).combine_chunks()
     written = np.flatnonzero(np.asarray(pc.not_equal(pc.utf8_trim_whitespace(lines), "")))
     remarks = np.asarray(pc.starts_with(lines, "# "))[written]

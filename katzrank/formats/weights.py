@@ -23,8 +23,8 @@ _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([,. '’])[0-9]{3}(?:\1[0-9]{3})*(?
 def typed_weights(cells: Cells, decimal_mark: str, signed: bool) -> tuple[Floats, bool]:
     """The nearest doubles, and whether it is certain that none was rounded."""
     weights, exact = parse_numbers(cells, decimal_mark)
-    for row in np.flatnonzero(np.isnan(weights)):
-        weights[row] = _unusual_weight(cells[row], decimal_mark, int(row))
+    for row in np.flatnonzero(np.isnan(weights)).tolist():
+        weights[row] = _unusual_weight(cells[row], decimal_mark, row)
     _check(weights, signed)
     return weights, bool(exact.all())
 
@@ -56,7 +56,7 @@ def _check(weights: Floats, signed: bool) -> None:
 def _unusual_weight(typed: str, decimal_mark: str, row: int) -> float:
     if not typed:
         raise RowFault(row, f"the weight is missing. {_WAY_OUT}")
-    text = typed.strip().replace("−", "-")
+    text = typed.strip().replace("−", "-").replace("．", ".")
     if not text.isascii():  # full-width digits and narrow spaces, but not ² or ½
         text = "".join(str(unicodedata.decimal(c, " " if c.isspace() else c)) for c in text)
     if (doubt := THOUSANDS_OR_DECIMALS.fullmatch(text)) and doubt[1] != decimal_mark:

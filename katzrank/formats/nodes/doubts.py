@@ -9,6 +9,7 @@ import numpy as np
 
 from katzrank.base.labels import Labels, Texts
 from katzrank.formats.faults import shown
+from katzrank.formats.text.dialects import INTEGER
 
 _MOST_COMPARED = 20_000  # one by one, in Python
 _UNSEEN = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\u200b\ufeff]|(?<=[0-9])\.0+$")
@@ -18,7 +19,7 @@ def doubts_about(labels: Labels, strangers: list[str]) -> Iterator[str]:
     """`strangers` are the few texts among labels that are otherwise integers."""
     if not isinstance(labels, Texts):
         return
-    if words := [label for label in strangers if not label.lstrip("+-").isdecimal()]:
+    if words := [label for label in strangers if not INTEGER.fullmatch(label)]:
         yield (
             f"All labels are integers but {', '.join(map(shown, words))}. "
             "Check that no header, total or missing value was read as a node."
@@ -41,7 +42,7 @@ def _lookalikes(labels: Texts) -> tuple[str, str] | None:
     looks: dict[str, str] = {}
     for start, end in pairwise(bounds):
         label = data[start:end].decode(errors="replace")
-        look = " ".join(unicodedata.normalize("NFC", _UNSEEN.sub("", label)).split())
+        look = " ".join(unicodedata.normalize("NFKC", _UNSEEN.sub("", label)).split())
         if (first := looks.setdefault(look, label)) != label:
             return first[:60], label[:60]
     return None

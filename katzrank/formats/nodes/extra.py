@@ -21,6 +21,8 @@ def add_nodes(path: Path, intake: Intake) -> None:
         delimiter, header = _node_table(head)
         if header:
             intake.notes.append(f"Took {head.place(header)} ({shown(header.text)}) for a header.")
+        elif delimiter != "\t":
+            intake.notes.append(f"Only the number that begins each line of {head.name} was read.")
         numbered = all(INTEGER.match(line.text.strip()) for line in head.plain if line != header)
         dialect = Dialect(delimiter, hashtags=not (numbered and head.plain))
 
@@ -45,4 +47,11 @@ def _node_table(head: Head) -> tuple[str, Line | None]:
                     return delimiter, line
                 if numbers or cells[0].lower() != "name":
                     return "\t", line
+    for delimiter in NAMES:
+        if head.plain and all(_is_numbered(split(line.text, delimiter)) for line in head.plain):
+            return delimiter, None
     return "\t", None
+
+
+def _is_numbered(cells: list[str]) -> bool:
+    return len(cells) > 1 and bool(INTEGER.fullmatch(cells[0]))

@@ -19,6 +19,7 @@ from katzrank.formats.text.words import (
     is_digit,
     leading_digits,
     low_bytes,
+    signed,
     word_at,
 )
 
@@ -68,7 +69,7 @@ def scramble(word: Word) -> Word:
 @kernel
 def _fill_keys(text: Bytes, starts: Offsets, ends: Offsets, values: Ints, is_text: Mask) -> None:
     for row in range(len(starts)):
-        start, end = np.int64(starts[row]), np.int64(ends[row])
+        start, end = signed(starts[row]), signed(ends[row])
         value, is_integer = _integer(text, start, end)
         values[row] = value if is_integer else _hash(text, start, end)
         is_text[row] = not is_integer
@@ -89,7 +90,7 @@ def _integer(text: Bytes, start: int, end: int) -> tuple[int, bool]:
         if not is_digit(byte_at(text, later)):
             return 0, False
         size = Word(10) * size + Word(byte_at(text, later) - ZERO)
-    return -np.int64(size) if negative else np.int64(size), size <= _LARGEST
+    return -signed(size) if negative else signed(size), bool(size <= _LARGEST)
 
 
 @inlined
@@ -97,4 +98,4 @@ def _hash(text: Bytes, start: int, end: int) -> int:
     mixed = Word(end - start) * _ODD
     for at in range(start, end, 8):
         mixed = scramble(mixed ^ low_bytes(word_at(text, at), end - at))
-    return np.int64(mixed)
+    return signed(mixed)

@@ -69,7 +69,7 @@ class ByLabel:
         if self._table is not None:
             integer_ids, integers, text_ids, texts = self._table.drain()
             ids, values = np.concatenate([ids, integer_ids, text_ids]), np.append(values, integers)
-            if 0 < len(texts) <= min(4, len(values) // 4):
+            if 0 < len(texts) <= min(4, len(values) // 2):
                 self.strangers = list(texts)
             if len(texts):
                 labels = joined(as_texts(values), texts)

@@ -14,7 +14,7 @@ from katzrank.base.labels import Texts
 from katzrank.formats.limits import LONGEST_LABEL
 from katzrank.formats.nodes.keys import Keys, scramble
 from katzrank.formats.text.cells import Cells, Offsets
-from katzrank.formats.text.words import PADDING, Word, low_bytes, word_at
+from katzrank.formats.text.words import PADDING, Word, low_bytes, signed, word_at
 
 Slots = NDArray[np.uint64]
 
@@ -114,7 +114,7 @@ def _look_up(
         at = _home(slots, tag)
         while slots[at]:
             if slots[at] >> _HALF == tag:
-                body = np.int64(slots[at + 1])
+                body = signed(slots[at + 1])
                 if _same_text(texts, body, text, start, length) if textual else body == value:
                     break
             at = (at + 2) & (len(slots) - 1)
@@ -125,7 +125,7 @@ def _look_up(
             for place in range(length):
                 texts[used + place] = text[start + place]
             used += length
-        ids[row] = len(seen) + np.int64(slots[at] & _LOW_HALF) - 1
+        ids[row] = len(seen) + signed(slots[at] & _LOW_HALF) - 1
     return count, used
 
 
@@ -146,7 +146,7 @@ def _tag(value: int, is_text: bool) -> Word:
 
 @inlined
 def _home(slots: Slots, tag: Word) -> int:
-    return 2 * np.int64((tag & ~Word(1)) * Word(len(slots) >> 1) >> _HALF)
+    return 2 * signed((tag & ~Word(1)) * Word(len(slots) >> 1) >> _HALF)
 
 
 @inlined
@@ -158,4 +158,4 @@ def _same_text(texts: Bytes, body: int, text: Bytes, start: int, length: int) ->
     for place in range(0, length, 8):
         unlike = word_at(texts, kept + place) ^ word_at(text, start + place)
         difference |= low_bytes(unlike, length - place)
-    return difference == 0
+    return not difference

@@ -78,7 +78,8 @@ def split_columns(block: Block, dialect: Dialect, wanted: Sequence[int]) -> tupl
             UNCLOSED_QUOTE,
         )
     elif outcome == _WRONG_WIDTH:
-        raise RowFault(rows, dialect.wrong_width(width))
+        line = block.text[row_starts[rows] : block.size][:256].tobytes().splitlines()[0]
+        raise RowFault(rows, dialect.wrong_width(width, line.decode(errors="replace")))
     return [
         Cells(block.text, a[:rows], b[:rows]) for a, b in zip(starts, ends, strict=True)
     ], comments
@@ -171,13 +172,13 @@ def _split_all(
     at = count = 0
     spare = size + 1
     while at < size:
-        line_start = at
+        line_start, line_end = at, _line_end(text, at)
         if _is_marker(byte_at(text, _skip_blanks(text, at, delimiter))):
-            at = _line_end(text, at) + 1
+            at = line_end + 1
             continue
         while True:
             line_starts[count] = line_start
-            start, end, at, outcome = _cell(text, at, size, delimiter)
+            start, end, at, outcome = _cell(text, at, line_end + 1, delimiter)
             if outcome > _ESCAPED:
                 return count, False
             if outcome == _ESCAPED:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from katzrank.base.errors import UsageError
+from katzrank.formats.faults import shown
 
 BLANKS = " "  # as a delimiter: any run of spaces and tabs
 ANY_WIDTH = 2**31
@@ -30,12 +31,12 @@ class Dialect:
     loose: bool = False  # a line without the delimiter is split at blanks
     advice: str = ""  # for a row of the wrong width
 
-    def wrong_width(self, width: int) -> str:
+    def wrong_width(self, width: int, line: str) -> str:
         expected = self.fewest if self.most == ANY_WIDTH else self.most
         name = NAMES.get(self.delimiter, repr(self.delimiter))
         return (
-            f"expected {expected} {name}-separated cell{'s' * (expected != 1)}, found {width}. "
-            f"{self.advice}"
+            f"expected {expected} {name}-separated cell{'s' * (expected != 1)}, found {width} "
+            f"in {shown(line)}. {self.advice}"
         ).rstrip()
 
 
@@ -62,10 +63,10 @@ def split(line: str, delimiter: str) -> Row:
 def guess_delimiter(lines: Sequence[str], is_header: Callable[[Row], bool]) -> str:
     """The sign that most lines hold. Blanks come last, since names have spaces in them."""
     tables = {mark: [split(line, mark) for line in lines] for mark in NAMES}
-    for mark, rows in tables.items():
-        if any(map(is_header, rows[:30])) and _share(rows, _has_two_cells) >= 0.5:
-            return mark
     shares = {mark: _share(tables[mark], _has_two_cells) for mark in NAMES if mark != BLANKS}
+    for mark, share in shares.items():
+        if share >= 0.5 and any(map(is_header, tables[mark][:30])):
+            return mark
     rivals = [mark for mark in shares if shares[mark] >= max(0.5, 0.9 * max(shares.values()))]
     if not rivals:
         wordless = _share(tables[BLANKS], _has_two_cells) < max(shares.values())

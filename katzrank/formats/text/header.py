@@ -63,7 +63,8 @@ def find_top(name: str, rows: list[Row], options: ReadOptions) -> Top:
     skipped = _count_titles(rows, options)
     titles, first, below = rows[:skipped], rows[skipped], rows[skipped + 1 :]
     if options.header or wants_names(options):
-        return Top(below, first, titles)
+        numbers = all(map(INTEGER.fullmatch, first.cells))
+        return Top(below, first, titles, f"Skipped {first} as the header." if numbers else None)
     if _heads(first, below):
         doubt = f"Took {first} for a header. If it is an arc, give --no-header."
         return Top(below, first, titles, doubt)
@@ -89,7 +90,11 @@ def _named_top(name: str, top: Top, options: ReadOptions) -> Top:
         )
     ends = named_ends(names) or (0, 1)
     labels = {row.cells[at] for row in body for at in ends if at < len(row.cells)}
-    unusual = names[ends[0]].lower() not in ("source", "src", "from") and not numbers
+    spaced = " ".join(names) == top.header.line.text.strip()
+    usual = re.fullmatch(
+        r"(source|src)\w*" + ("" if spaced else r"|from\w*"), names[ends[0]].lower()
+    )
+    unusual = not usual and not numbers
     if unusual or labels & {names[at] for at in ends if at < len(names)}:
         top.doubt = f"Took {top.header} for a header. If it is an arc, give --no-header."
     return top
@@ -101,11 +106,8 @@ def _count_titles(rows: list[Row], options: ReadOptions) -> int:
     for count, row in enumerate(rows[:_MOST_TITLES]):
         if count and row.filled >= 2 and len(row.cells) == width:
             gap = row.line.number > rows[count - 1].line.number + 1
-            return (
-                count
-                if gap or options.header or {0, 1} <= _number_columns(rows[count:][-9:])
-                else 0
-            )
+            numbered = {0, 1} <= _number_columns(rows[count + 1 :] or [row])
+            return count if gap or numbered or options.header else 0
         shaped_alike = len(row.cells) == width and row.filled >= 2
         if shaped_alike or all(INTEGER.fullmatch(cell) for cell in row.cells[:2]):
             break

@@ -85,7 +85,9 @@ def detect_layout(head: Head, options: ReadOptions) -> Layout:
     labels = _cells(top.body, columns.source) + _cells(top.body, columns.target)
     numbered = bool(labels) and all(map(INTEGER.fullmatch, labels))
     attributes = delimiter == BLANKS and any(cell[:1] == "{" for cell in _cells(top.body, 2))
-    ragged = options.format == "edges" or declared.weighted is not None or attributes
+    # Where the weights are settled by the file's word, what follows them does not matter.
+    settled = declared.weighted is False or (declared.weighted and width > 2)
+    ragged = options.format == "edges" or settled or attributes
     dialect = Dialect(
         delimiter,
         fewest=2 if ragged or (names and delimiter != BLANKS) else width,
@@ -94,7 +96,7 @@ def detect_layout(head: Head, options: ReadOptions) -> Layout:
         loose=numbered and delimiter == "\t" and options.delimiter is None,
         advice=_ADVICE,
     )
-    notes = top.notes()
+    notes = top.notes() + (_pointed_integers(labels) if options.ids == "label" else [])
     last_skipped = top.header.line if top.header else top.titles[-1].line if top.titles else None
     if last_skipped is None:
         opening = _opening_comments(comments, top, dialect, width, options, notes)
@@ -200,6 +202,18 @@ def _kind_column(top: Top, columns: Columns) -> int | None:
     kinds = {kind.lower() for kind in _cells(top.body, names.index("type"))}
     spare = names.index("type") not in (columns.source, columns.target, columns.weight)
     return names.index("type") if spare and kinds & {"directed", "undirected", "mutual"} else None
+
+
+def _pointed_integers(labels: list[str]) -> list[str]:
+    """pandas writes a whole column as 7.0 once a value in it was missing."""
+    pointed = [label for label in labels if re.fullmatch(r"[0-9]+\.0", label)]
+    plain = sum(1 for label in labels if INTEGER.fullmatch(label))
+    if not pointed or not plain or len(pointed) + plain < len(labels):
+        return []
+    return [
+        f"Labels are kept as typed, so {pointed[0]} is not {pointed[0][:-2]}. "
+        "With --ids index they are one node."
+    ]
 
 
 def _rival_delimiter(body: list[Row], columns: Columns, delimiter: str) -> list[str]:

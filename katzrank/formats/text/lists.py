@@ -88,6 +88,8 @@ def _delimiter(lines: list[str]) -> str:
     """A sign in most lines that have successors, unless blanks alone separate numbers."""
     if all(re.fullmatch(r"[0-9:\s-]*", line) for line in lines):
         return BLANKS
+    if any("\t" in line for line in lines):
+        return "\t"
     long = [line for line in lines if re.search(r"[\s;,|]", line)]
     return next(
         (mark for mark in NAMES if 2 * sum(mark in line for line in long) > len(long)), BLANKS

@@ -23,7 +23,8 @@ from katzrank.formats.weights import typed_weights
 BANNER = re.compile(r"\s*%+\s*matrix[ _-]?market\b(.*)", re.IGNORECASE)
 
 _KNOWN_WORDS = (
-    "matrix coordinate array real double integer unsigned-integer pattern general symmetric"
+    "matrix coordinate array real double integer unsigned-integer pattern general symmetric "
+    "asymmetric unsymmetric"
 )
 
 

@@ -13,7 +13,7 @@ from katzrank.base.arrays import Bytes, Floats, Mask
 from katzrank.base.intrinsics import fma
 from katzrank.base.jit import inlined, kernel
 from katzrank.formats.text.cells import Cells, Offsets
-from katzrank.formats.text.words import MINUS, ZERO, byte_at, is_digit
+from katzrank.formats.text.words import MINUS, ZERO, byte_at, is_digit, signed
 
 _PLUS, _POINT, _COMMA, _LOWER_E = b"+.,e"
 _REACH = 280  # powers of ten this far from 1 keep both their doubles normal
@@ -55,7 +55,7 @@ def _parse_all(
     exact: Mask,
 ) -> None:
     for row in range(len(starts)):
-        at, end = np.int64(starts[row]), np.int64(ends[row])
+        at, end = signed(starts[row]), signed(ends[row])
         sign, at = _sign(text, at, end)
         head, tail, exponent, at = _digits(text, at, end, mark)
         if head >= 0 and at < end and byte_at(text, at) | 0x20 == _LOWER_E:
@@ -129,7 +129,7 @@ def _nearest(head: int, tail: float, exponent: int, powers: Floats) -> tuple[flo
         return np.nan, False
     power, power_low = powers[_REACH + exponent, 0], powers[_REACH + exponent, 1]
     digits = float(head)
-    digits_low = (head - np.int64(digits)) + tail
+    digits_low = (head - signed(digits)) + tail
     high = digits * power
     low = fma(digits, power, -high) + (digits * power_low + digits_low * power)
     below, above = high + (low - _MARGIN * high), high + (low + _MARGIN * high)

@@ -11,6 +11,7 @@ from katzrank.formats.text.words import (
     SPACE,
     TAB,
     ZERO,
+    Word,
     byte_at,
     is_digit,
     leading_digits,
@@ -32,26 +33,50 @@ def integer_pairs(block: Block, delimiter: str) -> tuple[Ids, Ids] | None:
 
 @kernel
 def _scan_pairs(text: Bytes, size: int, delimiter: int, sources: Ids, targets: Ids) -> int:
-    other_delimiter = TAB if delimiter == SPACE else delimiter
-    at = rows = 0
-    while at < size:
-        source, at = _small_integer(text, at)
-        between = byte_at(text, at)
-        if source < 0 or (between != delimiter and between != other_delimiter):
-            return -1
-        target, at = _small_integer(text, at + 1)
-        if target < 0:
-            return -1
-        if byte_at(text, at) != LF:
-            if byte_at(text, at) != CR:
+    """Where a line begins is known only once the last has been parsed, and the processor idles.
+
+    So the block's two halves are parsed in step, and the second is then moved up to the first.
+    """
+    middle = size // 2 + 1
+    while middle < size and byte_at(text, middle - 1) != LF:
+        middle += 1
+    early, late = 0, middle
+    early_row = 0
+    late_row = first_late_row = middle // _SHORTEST_LINE
+    while early < middle or late < size:
+        if early < middle:
+            source, target, early = _pair(text, early, delimiter)
+            if early < 0:
                 return -1
-            if byte_at(text, at + 1) == LF:
-                at += 1
-        sources[np.uint64(rows)] = source
-        targets[np.uint64(rows)] = target
-        rows += 1
-        at += 1
-    return rows
+            sources[Word(early_row)], targets[Word(early_row)] = source, target
+            early_row += 1
+        if late < size:
+            source, target, late = _pair(text, late, delimiter)
+            if late < 0:
+                return -1
+            sources[Word(late_row)], targets[Word(late_row)] = source, target
+            late_row += 1
+    for moved in range(late_row - first_late_row):
+        sources[Word(early_row + moved)] = sources[Word(first_late_row + moved)]
+        targets[Word(early_row + moved)] = targets[Word(first_late_row + moved)]
+    return early_row + late_row - first_late_row
+
+
+@inlined
+def _pair(text: Bytes, at: int, delimiter: int) -> tuple[int, int, int]:
+    """A line's two integers, and where the next line begins: -1 if this one is anything else."""
+    source, at = _small_integer(text, at)
+    between = byte_at(text, at)
+    if source < 0 or not (between == delimiter or (between == TAB and delimiter == SPACE)):
+        return 0, 0, -1
+    target, at = _small_integer(text, at + 1)
+    if target < 0:
+        return 0, 0, -1
+    if byte_at(text, at) == LF:
+        return source, target, at + 1
+    if byte_at(text, at) == CR:
+        return source, target, at + 1 + (byte_at(text, at + 1) == LF)
+    return 0, 0, -1
 
 
 @inlined

@@ -13,6 +13,7 @@ from katzrank.formats.intake import Intake
 from katzrank.formats.nodes.keys import Keys, keys_of
 from katzrank.formats.text.blocks import Block, parse_blocks
 from katzrank.formats.text.cells import Cells, split_columns
+from katzrank.formats.text.dialects import NUMBER
 from katzrank.formats.text.head import skip_through
 from katzrank.formats.text.layout import Layout
 from katzrank.formats.text.pairs import integer_pairs
@@ -44,6 +45,10 @@ class RowReader:
         extras = [at for at in (columns.weight, layout.kind_column) if at is not None]
         self._wanted = [columns.source, columns.target, *extras]
         self._may_be_pairs = self._wanted == [0, 1] and layout.dialect.fewest <= 2
+        # Below a first line of counts, the same two numbers are an arc.
+        self._header_may_repeat = len(columns.names) > max(self._wanted) and not any(
+            NUMBER.fullmatch(columns.names[at]) for at in self._wanted[:2]
+        )
 
     def batches(self, stream: TextStream) -> Iterator[ArcBatch]:
         first_line = skip_through(stream, self._layout.last_skipped)
@@ -65,7 +70,7 @@ class RowReader:
             return _Parsed(Keys(pairs[0]), Keys(pairs[1]))
         cells, comments = split_columns(block, layout.dialect, self._wanted)
         rows = len(cells[0])
-        if len(layout.columns.names) > max(self._wanted):
+        if self._header_may_repeat:
             cells = self._without_headers(block, cells)
         parsed = _Parsed(keys_of(cells[0], "source"), keys_of(cells[1], "target"))
         parsed.comments, parsed.headers = comments, rows - len(cells[0])

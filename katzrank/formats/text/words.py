@@ -1,5 +1,8 @@
 """Text, eight bytes at a time. A buffer has PADDING bytes to spare, so a load may overhang."""
 
+from collections.abc import Callable
+from typing import Any, cast
+
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
@@ -10,6 +13,7 @@ PADDING = 16
 TAB, LF, CR, SPACE, QUOTE, ZERO, MINUS = b'\t\n\r "0-'
 
 Word = np.uint64
+signed = cast(Callable[[Any], int], np.int64)  # in a kernel, an int is an int64
 _ONES = Word(0x0101010101010101)
 _HIGH_BITS = Word(0x8080808080808080)
 
@@ -17,7 +21,7 @@ _HIGH_BITS = Word(0x8080808080808080)
 @inlined
 def byte_at(text: Bytes, at: int) -> int:
     """An unsigned index spares numba its test for a negative one."""
-    return np.int64(text[Word(at)])  # type: ignore[return-value]
+    return signed(text[Word(at)])
 
 
 @inlined
@@ -50,7 +54,7 @@ def leading_digits(word: Word) -> tuple[int, int]:
     digits <<= Word((64 - 8 * count) & 63)
     twos = (digits * Word(10 << 8 | 1) >> Word(8)) & Word(0x00FF00FF00FF00FF)
     fours = (twos * Word(100 << 16 | 1) >> Word(16)) & Word(0x0000FFFF0000FFFF)
-    return count, np.int64(fours * Word(10000 << 32 | 1) >> Word(32))  # type: ignore[return-value]
+    return count, signed(fours * Word(10000 << 32 | 1) >> Word(32))
 
 
 @inlined
@@ -65,4 +69,4 @@ def ends_line(byte: int) -> bool:
 
 @inlined
 def _first_marked(marks: Word) -> int:
-    return np.int64(trailing_zeros(marks & _HIGH_BITS)) >> 3  # type: ignore[return-value]
+    return signed(trailing_zeros(marks & _HIGH_BITS)) >> 3
