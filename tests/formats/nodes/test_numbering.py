@@ -1,0 +1,98 @@
+import random
+import tracemalloc
+
+import numpy as np
+import pyarrow as pa
+import pytest
+
+from katzrank.base.errors import InputError
+from katzrank.formats.nodes.keys import Keys
+from katzrank.formats.nodes.table import LabelTable
+from katzrank.formats.text.cells import Cells
+
+
+def cycle(labels):
+    return "".join(f"{a}\t{b}\n" for a, b in zip(labels, labels[1:] + labels[:1], strict=True))
+
+
+@pytest.mark.parametrize(
+    "ordered",
+    [
+        ["0", "1", "2"],
+        ["-5", "3", "10", "99999999", "100000000", "4294967296", "9223372036854775807"],
+        [str(-(2**70)), str(-(2**63)), "-10", "-09", "-9", "-0", "0", "+7", "007", "7", str(2**64)],
+        ["10", "9", "NaN", "Z", "a", "a b", "é", "\uff5e", "😀"],
+    ],
+)
+def test_node_order(ordered, parse):
+    labels = random.Random(1).sample(ordered, len(ordered))
+    seen = parse(cycle(labels), header=False)
+    assert seen.labels == ordered
+    assert [source for source, _ in seen.arcs] == labels
+
+
+@pytest.mark.parametrize("spell", [str, "{:040}".format, "n{}".format])
+def test_many_labels_through_a_growing_table(spell, parse):
+    rng = random.Random(2)
+    labels = [spell(value) for value in {rng.randint(-(2**62), 2**62) for _ in range(9000)}]
+    seen = parse(cycle(labels) * 2, memory=1 << 20)
+    assert seen.labels == sorted(labels, key=str if labels[0][0] == "n" else int)
+    assert [source for source, _ in seen.arcs] == labels * 2
+
+
+def test_labels_with_one_hash_stay_apart():
+    labels = ["ab", "ba", "abcdefgh1", "abcdefgh2", "ab\0", "ba", "abcdefgh2"]
+    keys = Keys(np.full(7, 5), np.ones(7, bool), Cells.from_arrow(pa.array(labels)))
+    table, seen = LabelTable(0), np.zeros(0, bool)
+    assert table.number(keys, seen).tolist() == [0, 1, 2, 3, 4, 1, 3]
+    assert table.number(Keys(np.array([5])), seen).tolist() == [5]
+
+
+def test_sparse_ids_cost_no_memory_by_their_size(parse):
+    text = "1 999999999\n4000000000 1\n"
+    parse(text)
+    tracemalloc.start()
+    labels = parse(text).labels
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert labels == ["1", "999999999", "4000000000"]
+    assert peak < 16 << 20
+
+
+def test_index_ids(parse):
+    seen = parse("003 1\n1.0 4e0\n", ids="index")
+    assert (seen.arcs, seen.labels) == ([("3", "1"), ("1", "4")], ["0", "1", "2", "3", "4"])
+
+
+@pytest.mark.parametrize(
+    ("label", "message"),
+    [
+        ("-1", "'-1' is no index"),
+        ("1.5", "'1.5' is no index"),
+        ("x", "'x' is no index"),
+        ("4000000000", "the id 4000000000 asks for 4,000,000,001 nodes.* GiB of memory"),
+    ],
+)
+def test_what_is_no_index(label, message, parse):
+    with pytest.raises(InputError, match=f"line 2: {message}"):
+        parse(f"0 1\n1 {label}\n", ids="index", memory=1 << 30)
+
+
+@pytest.mark.parametrize("twin", ["Zoe\u0308 A", "Zoë\xa0A", "Zoë A\0"])
+def test_labels_that_look_alike_are_pointed_out(twin, parse):
+    seen = parse(f"Zoë A,b\nb,{twin}\n")
+    assert len(seen.labels) == 3
+    assert "look alike" in seen.notes
+
+
+@pytest.mark.parametrize(
+    "nodes",
+    ["9\n1\n", "# more\r\n9", "id\n9\n", "Id,Label\n9,Nine\n", "9\tNine\n", "9 Nine\n1 One\n"],
+)
+def test_extra_nodes(nodes, parse, saved):
+    assert parse("1 2\n", nodes=saved(nodes, "nodes")).labels == ["1", "2", "9"]
+
+
+def test_extra_nodes_are_whole_lines(parse, saved):
+    seen = parse("a,b\n", nodes=saved("Lee, Ann\n#tag\n", "nodes"))
+    assert seen.labels == ["#tag", "Lee, Ann", "a", "b"]

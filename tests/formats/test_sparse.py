@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+import scipy.sparse
+
+from katzrank.base.errors import InputError
+from katzrank.base.options import ReadOptions
+from katzrank.formats import sparse
+from tests.formats.reading import drain, read
+
+DENSE = np.array([[0, 2, 0, 0], [0, 0, 0, 0], [0.5, 3, 0, 0], [0, 0, 0, 0]])
+
+
+def read_matrix(matrix, **options):
+    return drain(sparse.read_sparse(matrix, ReadOptions(**options)))
+
+
+@pytest.mark.parametrize("layout", ["csr", "csc", "coo", "lil", "dok", "dia"])
+def test_entry_i_j_is_the_arc_from_i_to_j(layout, monkeypatch):
+    monkeypatch.setattr(sparse, "_BATCH", 2)
+    seen = read_matrix(scipy.sparse.coo_array(DENSE).asformat(layout))
+    assert sorted(seen.arcs) == [("0", "1", 2.0), ("2", "0", 0.5), ("2", "1", 3.0)]
+    assert (len(seen.labels), seen.exact) == (4, True)
+
+
+def test_a_stored_zero_is_no_arc_of_a_pattern():
+    matrix = scipy.sparse.coo_array(([0.0, -5.0], ([0, 1], [1, 0])))
+    assert read_matrix(matrix, unweighted=True).arcs == [("1", "0")]
+
+
+@pytest.mark.parametrize(
+    ("dense", "message"),
+    [
+        (-DENSE, r"entry \(0, 1\): the weight -2 is negative"),
+        (DENSE * 1e-310, "outside"),
+        (DENSE * 1j, "must be real"),
+        (DENSE[:3], "square"),
+    ],
+)
+def test_faults(dense, message):
+    with pytest.raises(InputError, match=message):
+        read_matrix(scipy.sparse.csr_array(dense))
+
+
+@pytest.mark.parametrize(
+    ("indices", "indptr", "message"),
+    [
+        ([0, 9], [0, 1, 2], "too large"),
+        ([0, -1], [0, 1, 2], "no index"),
+        ([0, 1], [0, 9, 2], "damaged"),
+    ],
+)
+def test_npz_is_not_believed(indices, indptr, message, tmp_path):
+    path = tmp_path / "m.npz"
+    np.savez(path, format="csr", shape=[2, 2], data=[1.0, 1.0], indices=indices, indptr=indptr)
+    with pytest.raises(InputError, match=message):
+        read(path)
