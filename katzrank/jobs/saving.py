@@ -74,19 +74,15 @@ class Publication:
     def add(self, result: Result, output: Output) -> None:
         self._observer(Progress("writing"))
         self.claim(output.files)
+        certificate = result.certificate
         if output.plot:  # first, since rows that have gone down a pipe cannot be taken back
-            from katzrank.ranking.plots import plot_run
-
-            proven = result.certificate
-            drawing = plot_run(result.scores, result.history, proven.precision, proven.measure)
-            self._staging.open(output.plot).write(drawing.render(output.plot))
+            self._staging.open(output.plot).write(_plot(result, output.plot))
         if output.kind.is_array:
             written = self._add_array(result, output)
         elif output.path or output.rows:
             written = self._add_table(result, output)
         else:
             written = Written(None, None, "table", 0, output.order or "rank", result.decimals)
-        certificate = result.certificate
         if written.decimals is not None:
             bound = max(result.printed_bound, certificate.error_bound)
             certificate = replace(certificate, error_bound=bound)
@@ -173,6 +169,14 @@ class _StandardOutput(Sink):
             raise
         except OSError as error:
             raise InputError(f"cannot write to standard output: {error.strerror}.") from error
+
+
+def _plot(result: Result, path: Path) -> bytes:
+    from katzrank.ranking.plots import plot_run
+
+    proof = result.certificate
+    facts = proof.precision, proof.measure, proof.error_bound
+    return plot_run(result.scores, result.history, *facts).render(path)
 
 
 def _are_positions(labels: Labels) -> bool:

@@ -64,7 +64,7 @@ def _merge_runs(ranks: Ids, length: int, merged: Ids) -> int:
         if right < stop and ranks[middle - 1] > ranks[middle]:
             while left < middle and right < stop:  # with no branch inside to mispredict
                 ours, theirs = ranks[np.uint64(left)], ranks[np.uint64(right)]
-                overtakes = np.int64(theirs < ours)
+                overtakes = int(theirs < ours)
                 merged[np.uint64(left + right - middle)] = min(ours, theirs)
                 inversions += overtakes * (middle - left)
                 left, right = left + 1 - overtakes, right + overtakes

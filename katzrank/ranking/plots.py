@@ -16,17 +16,24 @@ _MEASURES = {"katz": "Katz's index", "pagerank": "PageRank", "solve": "Solution"
 
 
 def plot_run(
-    scores: Floats, history: Sequence[tuple[int, float]], precision: float, measure: str
+    scores: Floats,
+    history: Sequence[tuple[int, float]],
+    precision: float,
+    measure: str,
+    proven: float = 0.0,
 ) -> Drawing:
     """The bound by sweep, and the scores by rank."""
     drawing = Drawing(2)
     sweeps, spread = drawing.panels
     points = [(sweep, bound) for sweep, bound in history if 0 < bound < np.inf]
     if points:
-        sweeps.plot(*zip(*points, strict=True), marker="o", markersize=3, label="bound")
+        sweeps.plot(*zip(*points, strict=True), marker="o", markersize=3, label="estimated")
+    last = max((sweep for sweep, _ in history), default=0)
+    if proven:
+        sweeps.plot(last, proven, "*", color="C2", markersize=10, label=f"proven {proven:.3g}")
     sweeps.axhline(precision, color="C3", linestyle="--", label=f"precision {precision:.3g}")
     sweeps.set(title="Error bound by sweep", xlabel="sweep", ylabel="ℓ∞ bound", yscale="log")
-    sweeps.set_xlim(0, 1.03 * max((sweep for sweep, _ in history), default=0) + 0.1)
+    sweeps.set_xlim(0, 1.04 * last + 0.1)
     _whole_ticks(sweeps.xaxis)
     sweeps.legend(frameon=False)
 

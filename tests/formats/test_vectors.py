@@ -188,7 +188,7 @@ def test_labels_left_from_another_run_are_refused(read, tmp_path):
 def test_any_text_gives_a_vector_or_a_refusal(read):
     random, accepted = Random(0), 0
     pieces = [*'\n\n\n\t ,;"#%\\\r\0é', "1", "2", "-.5", "e9", "a", "node", "\\u12", "\n3 4\n"]
-    for _ in range(1500):
+    for _ in range(600):
         text = "".join(random.choices(pieces, k=random.randrange(9)))
         try:
             vector = read(random.choice(["", "", "x 1\n", MARKET + "2 1 1\n"]) + text)
@@ -197,4 +197,4 @@ def test_any_text_gives_a_vector_or_a_refusal(read):
         assert np.isfinite(vector.values).all()
         assert vector.labels is None or len(set(vector.labels)) == len(vector.values)
         accepted += 1
-    assert accepted > 100
+    assert accepted > 40

@@ -84,7 +84,7 @@ def _escape_all(
                 continue
             if code == _QUOTE and csv:
                 at = _put(cells, at, _QUOTE)
-            at = _put(cells, at, np.int64(text[source]))
+            at = _put(cells, at, text[source])
             source += 1
         if quoted:
             at = _put(cells, at, _QUOTE)

@@ -1,6 +1,5 @@
 """A whole text file as numbered lines in a pyarrow array, and the numbers in them."""
 
-import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -12,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from katzrank.base.arrays import Bytes, Ints
+from katzrank.base.arrays import Bytes, Floats, Ints
 from katzrank.base.errors import InputError
 from katzrank.base.labels import Labels, Texts
 from katzrank.formats.decoding import TextStream
@@ -96,7 +95,13 @@ class Lines:
                 f"{self.place(misfits[0].number - 1)}: {misfits[0].actual_columns} fields where "
                 f"{width} were expected, in {misfits[0].text[:60]!r}."
             ) from error
-        return [pc.ascii_trim(column.combine_chunks(), " ") for column in table.columns]
+        return [_trimmed(column.combine_chunks()) for column in table.columns]
+
+
+def _trimmed(cells: Any) -> Any:
+    """Most columns have no space at all, and are spared the copy."""
+    spaceless = Texts.from_arrow(cells).data.min(initial=255) > ord(" ")
+    return cells if spaceless else pc.ascii_trim(cells, " ")
 
 
 def _is_single_spaced(texts: Any) -> bool:
@@ -131,16 +136,18 @@ def parse_numbers(
     if allow_tiny:  # but not so tiny that the exact value would fill the memory
         unfit[tiny] = np.asarray(pc.match_substring_regex(texts.filter(tiny), "-0*[1-9][0-9]{4,}$"))
     refuse(unfit, "is too close to zero for a double. Write 0, or scale the values up")
-    exact = not tiny.any() and _are_exact(texts.filter(values != 0))
+    exact = not tiny.any() and _are_exact(texts, values)
     return VectorFile(values, labels, place, None if exact else typed)
 
 
-def _are_exact(texts: Any) -> bool:
-    """Whether doubles hold these. Scores fail within the first few, before any costly pass."""
+def _are_exact(texts: Any, values: Floats) -> bool:
+    """Whether doubles hold these, none of which underflows."""
 
-    def distinct_but_integers() -> Any:
-        integers = pc.match_substring_regex(texts, r"^[-+]?[0-9]{1,15}(\.0*)?$")
-        yield from texts.filter(pc.invert(integers)).unique()
+    def all_exact(some: Any) -> bool:
+        return all(Decimal(text) == Decimal(float(text)) for text in (t.as_py() for t in some))
 
-    trials = (text.as_py() for text in itertools.chain(texts[:100], distinct_but_integers()))
-    return all(Decimal(text) == Decimal(float(text)) for text in trials)
+    # Scores fail within the first few, before any costly pass.
+    if not all_exact(texts[:100].filter(values[:100] != 0)):
+        return False
+    integers = np.asarray(pc.match_substring_regex(texts, r"^[-+]?[0-9]{1,15}(\.0*)?$"))
+    return all_exact(texts.filter(~integers & (values != 0)).unique())

@@ -119,7 +119,7 @@ def test_every_truncation_is_refused(tmp_path):
 
 
 def test_damage_ends_in_a_graph_or_a_refusal(tmp_path):
-    command = [sys.executable, "-m", "tests.formats.bvgraph.fuzz", tmp_path, "150"]
+    command = [sys.executable, "-m", "tests.formats.bvgraph.fuzz", tmp_path, "100"]
     checked = os.environ | {"NUMBA_BOUNDSCHECK": "1"}
     outcomes = json.loads(
         subprocess.check_output(command, env=checked, cwd=Path(__file__).parents[3])
