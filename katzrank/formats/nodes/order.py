@@ -1,11 +1,12 @@
 """Node order: by value if every label is an integer, equal values by text, else by bytes."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from katzrank.base.arrays import Bytes, Ints
 from katzrank.base.jit import kernel
 from katzrank.base.labels import Texts
-from katzrank.formats.text.words import MINUS, ZERO, is_digit
+from katzrank.formats.text.words import MINUS, ZERO, Word, is_digit
 
 _FEW = 2000  # sorted in less time than it takes to import pyarrow
 _PLUS = ord("+")
@@ -38,7 +39,30 @@ def _byte_order(keys: Texts) -> Ints:
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    return np.asarray(pc.sort_indices(keys.to_arrow().view(pa.large_binary())), np.int64)
+    # Sorting words is several times as fast as sorting texts, and leaves few ties to settle.
+    words = np.empty(len(keys), np.uint64)
+    _telling_words(keys.offsets, keys.data, words)
+    by_word = np.argsort(words)
+    same = np.diff(words[by_word]) == 0
+    in_tie = np.append(same, False) | np.append(False, same)
+    tied = by_word[in_tie]
+    by_word[in_tie] = tied[pc.sort_indices(keys.to_arrow().view(pa.large_binary()).take(tied))]
+    return by_word
+
+
+@kernel
+def _telling_words(bounds: Ints, text: Bytes, words: NDArray[np.uint64]) -> None:
+    """Of each text, the first eight bytes after those with which all begin, the first highest."""
+    shared = bounds[1] - bounds[0]
+    for label in range(len(words)):
+        limit, shared = min(shared, bounds[label + 1] - bounds[label]), 0
+        while shared < limit and text[bounds[label] + shared] == text[bounds[0] + shared]:
+            shared += 1
+    for label in range(len(words)):
+        word = Word(0)
+        for at in range(bounds[label] + shared, bounds[label] + shared + 8):
+            word = word << Word(8) | (Word(text[at]) if at < bounds[label + 1] else Word(0))
+        words[label] = word
 
 
 def _numeral_keys(labels: Texts) -> Texts | None:

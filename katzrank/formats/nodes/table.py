@@ -23,6 +23,7 @@ MOST_ENTRIES = 2**31
 _HALF = Word(32)
 _LOW_HALF = Word(2**32 - 1)
 _LENGTH_BITS = LONGEST_LABEL.bit_length()
+_LENGTH_MASK = (1 << _LENGTH_BITS) - 1
 _LOOK_AHEAD = 12
 _NO_CELLS = Cells(np.zeros(PADDING, np.uint8), np.zeros(0, np.int32), np.zeros(0, np.int32))
 
@@ -100,9 +101,11 @@ def _look_up(
     for row in range(len(values)):
         # Two misses of the cache lie ahead of each label: its slot, and then the slot's text.
         far, near = min(row + 2 * _LOOK_AHEAD, last), min(row + _LOOK_AHEAD, last)
-        prefetch(slots, _home(slots, _tag(values[far], False)))
+        home = _home(slots, _tag(values[far], False))
+        prefetch(slots, home)
+        prefetch(slots, home + 4)  # a search often goes two slots further
         if is_text[near]:
-            prefetch(texts, slots[_home(slots, _tag(values[near], True)) + 1] >> Word(_LENGTH_BITS))
+            _prefetch_text(slots, texts, _tag(values[near], True))
 
         value, textual = values[row], is_text[row]
         if not textual and 0 <= value < len(seen):
@@ -140,6 +143,17 @@ def _rehash(slots: Slots, larger: Slots) -> None:
 
 
 @inlined
+def _prefetch_text(slots: Slots, texts: Bytes, tag: Word) -> None:
+    at = _home(slots, tag)
+    while slots[at] and slots[at] >> _HALF != tag:
+        at = (at + 2) & (len(slots) - 1)
+    body = signed(slots[at + 1])
+    start = body >> _LENGTH_BITS
+    prefetch(texts, start)
+    prefetch(texts, start + (body & _LENGTH_MASK) + 7)  # the last load may reach the next line
+
+
+@inlined
 def _tag(value: int, is_text: bool) -> Word:
     return scramble(Word(value)) >> Word(33) << Word(1) | Word(is_text)
 
@@ -151,7 +165,7 @@ def _home(slots: Slots, tag: Word) -> int:
 
 @inlined
 def _same_text(texts: Bytes, body: int, text: Bytes, start: int, length: int) -> bool:
-    if body & ((1 << _LENGTH_BITS) - 1) != length:
+    if body & _LENGTH_MASK != length:
         return False
     kept = body >> _LENGTH_BITS
     difference = Word(0)

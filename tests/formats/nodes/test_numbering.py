@@ -40,6 +40,13 @@ def test_many_labels_through_a_growing_table(spell, parse):
     assert [source for source, _ in seen.arcs] == labels * 2
 
 
+def test_many_labels_that_begin_alike(parse):
+    rng = random.Random(3)
+    tails = {"".join(rng.choices("ab\0é", [30, 9, 1, 1], k=rng.randrange(24))) for _ in range(9000)}
+    labels = ["https://" + tail for tail in sorted(tails, key=lambda tail: tail[::-1])]
+    assert parse(cycle(labels)).labels == sorted(labels, key=str.encode)
+
+
 def test_labels_with_one_hash_stay_apart():
     labels = ["ab", "ba", "abcdefgh1", "abcdefgh2", "ab\0", "ba", "abcdefgh2"]
     keys = Keys(np.full(7, 5), np.ones(7, bool), Cells.from_arrow(pa.array(labels)))
