@@ -114,14 +114,15 @@ def _started(
     try:
         for index, block in enumerate(blocks):
             resources.observer(Progress("reading", stream.origin.position, stream.origin.size, "B"))
-            if index == 0 or threads == 1:
-                yield block, partial(parse, block)
-                continue
-            pending.append((block, pool.submit(parse, block)))
-            # A block that grew for a long line is too large to have others waiting behind it.
-            while len(pending) > (ahead if block.size <= LARGEST_BLOCK else 0):
+            # A block that grew for a long line takes much memory, and may be past the limit.
+            alone = index == 0 or threads == 1 or block.size > LARGEST_BLOCK
+            if not alone:
+                pending.append((block, pool.submit(parse, block)))
+            while len(pending) > (0 if alone else ahead):
                 oldest, future = pending.popleft()
                 yield oldest, future.result
+            if alone:
+                yield block, partial(parse, block)
         for oldest, future in pending:
             yield oldest, future.result
     finally:
@@ -144,7 +145,8 @@ def _cut(stream: TextStream, size: int) -> Iterator[Block]:
         rest = text[end:filled].copy()
         if end:
             yield Block(stream.name, text, end)
-    yield Block(stream.name, text, len(rest))  # to be refused in its turn, when its line is known
+    # Too long: to be refused in its turn, when its line is known.
+    yield Block.of(stream.name, rest, np.array([LF], np.uint8))
 
 
 def _last_line_end(text: Bytes) -> int:

@@ -1,6 +1,7 @@
 import pytest
 
 from katzrank.base.errors import InputError
+from katzrank.formats.decoding import open_text
 from katzrank.formats.limits import LONGEST_LABEL
 from katzrank.formats.text import blocks
 
@@ -31,6 +32,14 @@ def test_line_limit(parse, small_blocks, monkeypatch):
     assert len(parse("a b\na " + "x" * 997 + "\n").arcs) == 2
     with pytest.raises(InputError, match="line 2: the line is longer than the limit"):
         parse("a b\na " + "x" * 5000 + "\n")
+
+
+def test_parsers_are_given_whole_lines_only(saved, small_blocks, monkeypatch):
+    """The kernels stop at a line end, and at nothing else."""
+    monkeypatch.setattr(blocks, "LONGEST_LINE", 1000)
+    with open_text(saved("1 2\r" * 50 + "x" * 5000)) as stream:
+        last_bytes = [block.text[block.size - 1] for block in blocks._cut(stream, 61)]
+    assert set(last_bytes) == set(b"\r\n")
 
 
 def test_label_limit(parse):
