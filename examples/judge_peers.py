@@ -5,11 +5,13 @@
 
 GRAPH is any file that katzrank reads; its weights are left out. Every library gets the same arcs.
 Their Katz scores are scaled to length 1, so they are judged against `--normalize l2`.
+For τ, scores within 2e-12 of each other count as tied.
 """
 
 import argparse
 import importlib.util
 import json
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -48,6 +50,11 @@ def networkit(nodes: int, arcs: Arcs, alpha: float | None) -> list[float]:
     return nk.centrality.KatzCentrality(graph, alpha).run().scores()
 
 
+def networkit_preference(nodes: int, arcs: Arcs, alpha: float) -> np.ndarray:
+    """NetworKit's index is 1.1·k − 1, in the same order as k. That is Katz's index for this v."""
+    return 0.1 + alpha * np.bincount([target for _, target in arcs], minlength=nodes)
+
+
 def read(path: str) -> tuple[int, Arcs]:
     """From the store, which is not public API: in your own code, use the arcs that you have."""
     with katzrank.open_graph(path, unweighted=True) as graph:
@@ -65,33 +72,28 @@ def ask(*arguments: object) -> str:
 
 
 def judge(path: str, alpha: str | None, libraries: list, graph: tuple[int, Arcs], work: Path):
-    measure, options = ("pagerank", ["-a", "0.85"])
-    if alpha:
-        measure, options = "katz", ["-a", alpha, "--normalize", "l2"]
+    """Print a row for each library: of Katz's index if there is an alpha, else of PageRank."""
+    measure = "katz" if alpha else "pagerank"
+    options = ["--unweighted", *(["--alpha", alpha, "--normalize", "l2"] if alpha else [])]
     ours, theirs = work / "ours.npy", work / "theirs.npy"
-    ask(measure, path, "--unweighted", *options, "-o", ours)
+    ask(measure, path, *options, "--output", ours)
+    if Path(f"{ours}.nodes").exists():
+        shutil.copy(f"{ours}.nodes", f"{theirs}.nodes")
     for library in libraries:
         try:
             np.save(theirs, library(*graph, alpha and float(alpha)))
         except Exception as error:  # NetworkX gives up after a fixed number of iterations
-            print(f"| {measure} | {library.__name__} | {type(error).__name__} | | | |")
+            print(f"| {measure} | {library.__name__} | {type(error).__name__} | | |")
             continue
-        if Path(f"{ours}.nodes").exists():
-            Path(f"{theirs}.nodes").write_bytes(Path(f"{ours}.nodes").read_bytes())
-        stated = ["--unweighted", "--measure", measure, *options, "-p", "1e-9", "--json"]
-        verdict = json.loads(ask("verify", path, theirs, *stated))
+        stated = ["--measure", measure, *options, "--json"]
+        if alpha and library is networkit:
+            np.save(work / "v.npy", networkit_preference(*graph, float(alpha)))
+            stated += ["--preference", work / "v.npy"]
+        bound = json.loads(ask("verify", path, theirs, *stated))["error_bound"]
         found = json.loads(ask("compare", ours, theirs, "-p", "1e-12", "--top", 100, "--json"))
-        cells = [
-            measure,
-            library.__name__,
-            f"{verdict['error_bound']:.1e}",
-            *("undefined" if found[key] is None else f"{found[key]:.4f}" for key in TAUS),
-            f"{found['top_overlap']} of {found['top']}",
-        ]
-        print(f"| {' | '.join(cells)} |", flush=True)
-
-
-TAUS = "tau_raw", "tau"
+        tau = "undefined" if found["tau"] is None else f"{found['tau']:.4f}"
+        top = f"{found['top_overlap']} of {found['top']}"
+        print(f"| {measure} | {library.__name__} | {bound:.1e} | {tau} | {top} |", flush=True)
 
 
 def main() -> None:
@@ -108,8 +110,8 @@ def main() -> None:
         graph = read(arguments.graph)
     except katzrank.KatzrankError as error:
         sys.exit(str(error))
-    print("| Measure | Library | Largest error | τ, raw | τ, noise removed | Top nodes right |")
-    print("|---|---|--:|--:|--:|--:|")
+    print("| Measure | Library | Largest error | Kendall's τ | Top nodes right |")
+    print("|---|---|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as work:
         judge(arguments.graph, None, libraries, graph, Path(work))
         if arguments.katz:

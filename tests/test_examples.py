@@ -58,4 +58,4 @@ def test_the_peers_are_judged():
     errors = {(measure, library): float(error) for measure, library, error, *_ in rows}
     assert len(errors) == 5
     assert errors["pagerank", "igraph"] < 1e-9 < errors["pagerank", "networkx"] < 1e-2
-    assert errors["katz", "networkx"] < 1e-4
+    assert errors["katz", "networkx"] < 1e-4 and errors["katz", "networkit"] < 1e-4
