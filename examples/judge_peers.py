@@ -77,6 +77,7 @@ def judge(path: str, alpha: str | None, libraries: list, graph: tuple[int, Arcs]
     options = ["--unweighted", *(["--alpha", alpha, "--normalize", "l2"] if alpha else [])]
     ours, theirs = work / "ours.npy", work / "theirs.npy"
     ask(measure, path, *options, "--output", ours)
+    Path(f"{ours}.json").unlink()  # so that `compare` groups both files by the same gap
     if Path(f"{ours}.nodes").exists():
         shutil.copy(f"{ours}.nodes", f"{theirs}.nodes")
     for library in libraries:

@@ -15,6 +15,8 @@ from pathlib import Path
 from statistics import median
 from typing import Any, BinaryIO
 
+import numpy as np
+
 from scripts.bench import processes
 from scripts.bench.cases import Case, tell
 from scripts.bench.peers import PEERS
@@ -77,7 +79,8 @@ class Runner:
                 break
         else:
             raise processes.Failed(f"runs keep compiling or rebuilding:\n{finished.log}")
-        wrong = [run for run in runs if not run["error"] <= run["error_bound"]]
+        doubt = np.spacing(np.load(scores, mmap_mode="r").max())  # in the reference itself
+        wrong = [run for run in runs if not run["error"] <= run["error_bound"] + doubt]
         chosen = wrong[0] if wrong else sorted(runs, key=lambda run: run["seconds"])[len(runs) // 2]
         setting = {"graph": case.name, "measure": measure, "alpha": alpha, "tool": "katzrank"}
         return setting | chosen | {"right": not wrong}

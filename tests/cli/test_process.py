@@ -81,7 +81,7 @@ def end_by(number, command, awaited):
 def test_a_signal_ends_the_sweeps_and_leaves_nothing(graph, cache_dir, number, code):
     slow = ["pagerank", IMPORTS, "--undirected", "--method", "gauss-seidel", "--omega", "1e-6"]
     call(*slow, "--max-sweeps", 3, "--no-cache")  # compiles
-    command = [*KATZRANK, *slow, "--no-cache", "-v", "-o", "k.tsv"]
+    command = [*KATZRANK, *slow, "--max-sweeps", "1e12", "--no-cache", "-v", "-o", "k.tsv"]
     ended, said = end_by(number, command, "sweeping")
     assert ended == code and "Traceback" not in said
     assert os.listdir() == [graph] and os.listdir(cache_dir) == []
