@@ -158,9 +158,8 @@ def test_alpha_past_the_limit_is_proven_so(family, seed, tmp_path):
         arcs[0, 0], radius = "1", 1.0
     alpha = f"{rng.choice([1.00001, 1.001, 3]) / radius:.9g}"
     assert oracle.katz(size, arcs, alpha) is None
-    with graphs.opened(tmp_path, size, arcs) as graph:
-        with pytest.raises(katzrank.NoSolutionError, match="must be below"):
-            katzrank.katz(graph, alpha=alpha)
+    with pytest.raises(katzrank.NoSolutionError, match="must be below"):
+        katzrank.katz(graphs.write(tmp_path / "graph.mtx", size, arcs), alpha=alpha)
 
 
 @each_family

@@ -10,6 +10,7 @@ from katzrank.base.arrays import Bytes
 from katzrank.base.errors import KatzrankError, NoSolutionError, NotCertifiedError
 from katzrank.base.options import Resources, Strategy
 from katzrank.certify.collatz import Suitable, measure_suitable, radius_below
+from katzrank.certify.digits import digits_down, digits_up
 from katzrank.certify.exact import round_down, round_up
 from katzrank.jobs.opening import Graph
 from katzrank.jobs.posing import in_words, written
@@ -26,13 +27,22 @@ def radius(graph: Graph, resources: Resources, width: float = 1e-4) -> dict[str,
     """Bounds on ρ within a relative width, and the α that they allow and rule out."""
     before = graph.shelf.bracket("katz")
     supply = Supply(Workspace.whole(graph, "katz", resources, Strategy()))
-    bracket = supply.bracket(lambda found: found.width <= width)
-    if not bracket.width <= width:
+    digits = 3 + math.ceil(-math.log10(width))
+
+    def rounded(found: Bracket) -> Bracket:
+        """Outward, since further digits would only tell how long the search happened to last."""
+        if found.upper == math.inf:
+            return found
+        lower, upper = map(Fraction, found)
+        return Bracket(round_down(digits_down(lower, digits)), round_up(digits_up(upper, digits)))
+
+    bracket = supply.bracket(lambda found: rounded(found).width <= width)
+    if not rounded(bracket).width <= width:
         raise NotCertifiedError(
             f"the spectral radius is {in_words(bracket)}, and these bounds cannot be brought "
             f"within {width:g} of each other. Try a larger --width."
         )
-    lower, upper = bracket
+    lower, upper = rounded(bracket)
     return {
         "lower": lower,
         "upper": upper,

@@ -1,0 +1,21 @@
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+import katzrank
+from katzrank.base.options import Resources, Strategy
+from katzrank.jobs.workspace import Workspace
+from katzrank.solver.components import find_blocks
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_blocks_are_scipys_components_in_order(seed):
+    rng = np.random.default_rng(seed)
+    sources, targets = rng.integers(0, 300, (2, 200 + 40 * seed))
+    arcs = sparse.csr_array((np.ones(len(sources)), (sources, targets)), shape=(300, 300))
+    with katzrank.open_graph(arcs) as graph:
+        blocks = find_blocks(Workspace.whole(graph, "katz", Resources(), Strategy()).matrix)
+    count, labels = connected_components(arcs, connection="strong")
+    assert len(set(blocks)) == count == len(set(zip(blocks, labels, strict=True)))
+    assert np.all(blocks[sources] <= blocks[targets])

@@ -1,0 +1,143 @@
+"""Real mpiexec, against the exact oracle."""
+
+import json
+import os
+import random
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from fractions import Fraction
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests import graphs, oracle
+from tests.commands import KATZRANK, call, spawn
+
+MPIEXEC = shutil.which("mpiexec", path=f"{Path(sys.executable).parent}:{os.environ['PATH']}")
+needs_mpi = pytest.mark.skipif(not (MPIEXEC and find_spec("mpi4py")), reason="there is no MPI")
+pytestmark = needs_mpi
+
+
+def over(ranks, *arguments, **settings):
+    return spawn(MPIEXEC, "-n", ranks, *KATZRANK, *arguments, "--mpi", **settings)
+
+
+def assert_certified(path, exact, precision):
+    scores = np.load(path) if path.suffix == ".npy" else np.fromfile(path, ">f8")
+    bound = json.loads(Path(f"{path}.json").read_text())["error_bound"]
+    assert oracle.largest_error(scores, exact) <= bound <= precision
+
+
+@pytest.fixture
+def weighted(tmp_path):
+    size, arcs = graphs.draw(graphs.ragged, random.Random(5), weighted=True)
+    return size, arcs, graphs.write(tmp_path / "graph.mtx", size, arcs)
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 3, 5])
+def test_weights_and_a_preference(ranks, weighted, tmp_path):
+    size, arcs, graph = weighted
+    preference = [Fraction(node % 3, 10) for node in range(size)]
+    given = tmp_path / "preference.txt"
+    given.write_text("".join(f"{i + 1} {float(v)}\n" for i, v in enumerate(preference)))
+    path = tmp_path / "x.npy"
+    asked = "--preference", given, "--dangling", "uniform", "-p", "1e-15", "-o", path
+    ended = over(ranks, "pagerank", graph, *asked)
+    assert (ended.code, ended.err.count("every score is within")) == (0, 1)
+    assert_certified(path, oracle.pagerank(size, arcs, "0.85", preference, [1] * size), 1e-15)
+    assert call("verify", graph, path).code == 0
+
+
+def test_the_default_alpha_and_the_suitable_vector_are_those_of_one_machine(weighted, tmp_path):
+    size, arcs, graph = weighted
+    path, alone = tmp_path / "x.ranks", tmp_path / "alone.npy"
+    assert over(3, "katz", graph, "--normalize", "l2", "-o", path).code == 0
+    assert call("katz", graph, "-o", alone).code == 0
+    assert call("katz", graph, "--no-cache", "-o", tmp_path / "cold.npy").code == 0
+    spread, warm, cold = (
+        json.loads((tmp_path / f"{name}.json").read_text())
+        for name in ("x.ranks", "alone.npy", "cold.npy")
+    )
+    assert warm["reused"]["suitable"]
+    assert spread["sigma"] == warm["sigma"]
+    assert spread["alpha"] == cold["alpha"]
+    assert_certified(path, oracle.katz(size, arcs, str(cold["alpha"]), normalize="l2"), 1e-12)
+
+
+def test_more_ranks_than_nodes_from_standard_input():
+    ended = over(5, "katz", "-", input="a b\nb c\n")
+    assert ended.scores == {"c": Fraction(7, 4), "b": Fraction(3, 2), "a": 1}
+
+
+def test_top_rows_and_their_ranks_are_those_of_one_machine(weighted, tmp_path):
+    asked = "pagerank", weighted[2], "--top", 4, "-o"
+    assert over(3, *asked, tmp_path / "spread.csv").code == 0
+    assert call(*asked, tmp_path / "alone.csv").code == 0
+    spread, alone = (
+        np.loadtxt(tmp_path / name, delimiter=",", skiprows=1)
+        for name in ("spread.csv", "alone.csv")
+    )
+    assert spread == pytest.approx(alone, abs=2e-12)
+    assert json.loads((tmp_path / "spread.csv.json").read_text())["top_certified"]
+
+
+def test_solve(tmp_path):
+    entries = {
+        (i, j): "2.5" if i == j else "-1" for i in range(9) for j in range(9) if abs(i - j) < 2
+    }
+    matrix, rhs = graphs.write(tmp_path / "m.mtx", 9, entries), tmp_path / "b.npy"
+    np.save(rhs, np.arange(-4.0, 5))
+    assert over(2, "solve", matrix, rhs, "-o", tmp_path / "x.npy").code == 0
+    assert_certified(tmp_path / "x.npy", oracle.solve(9, entries, range(-4, 5)), 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("option", "code", "words"),
+    [
+        (["-a", "5"], 3, "is too large"),
+        (["-p", "1e-30"], 4, "is not certified"),
+        (["--seed", "nobody"], 1, "no node 'nobody'"),
+        (["--reproducible"], 2, "--reproducible cannot work with --mpi"),
+    ],
+)
+def test_a_failure_is_told_once_and_writes_nothing(option, code, words, weighted, tmp_path):
+    ended = over(3, "katz", weighted[2], *option, "-o", tmp_path / "x.npy")
+    assert (ended.code, ended.err.count(words)) == (code, 1)
+    assert os.listdir(tmp_path) == ["graph.mtx"]
+
+
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])
+def test_the_death_of_one_rank_ends_the_job(number, tmp_path):
+    graph = graphs.write(tmp_path / "g.mtx", 90, {(i, (i - 1) % 90): "1" for i in range(90)})
+    slow = "-a", "0.9999999", "--method", "gauss-seidel", "--max-sweeps", 10**9
+    command = [*KATZRANK, "pagerank", graph, *slow, "--mpi", "-v", "-o", tmp_path / "x.npy"]
+    tell_pid = (
+        "sh",
+        "-c",
+        f'echo $$ > {tmp_path}/pid.$PMI_RANK$OMPI_COMM_WORLD_RANK; exec "$@"',
+        "-",
+    )
+    words = map(str, [MPIEXEC, "-n", 3, *tell_pid, *command])
+    with subprocess.Popen(list(words), stderr=subprocess.PIPE, text=True) as job:
+        try:
+            assert any("suitable" in line for line in job.stderr)
+            time.sleep(0.2)
+            os.kill(int((tmp_path / "pid.1").read_text()), number)
+            assert job.wait(timeout=60) != 0
+        finally:
+            job.terminate()
+    assert not list(tmp_path.glob("x.npy*"))
+
+
+def test_mpi4py_is_imported_only_for_mpi(weighted, tmp_path):
+    (tmp_path / "mpi4py.py").write_text("raise ImportError('it is not installed')")
+    hidden = {"env": {"PYTHONPATH": str(tmp_path)}}
+    assert spawn(*KATZRANK, "pagerank", weighted[2], **hidden).code == 0
+    ended = spawn(*KATZRANK, "pagerank", weighted[2], "--mpi", **hidden)
+    assert ended.code == 2
+    assert "pip install '.[mpi]'" in ended.err

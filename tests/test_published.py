@@ -1,0 +1,141 @@
+"""Other people's answers, and other libraries'."""
+
+import json
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from scipy import io, sparse
+
+import katzrank
+from tests.commands import IMPORTS, call
+
+
+@pytest.mark.parametrize("name", ["test10-.7-2-2-2-5-graph", "test50-.6-7-3-2-10-graph"])
+@pytest.mark.parametrize("preference", ["uniform", "alternate", "1stHalf", "2ndHalf"])
+@pytest.mark.parametrize(("dangling", "ending"), [("preference", "s"), ("uniform", "w")])
+def test_law_vectors(name, preference, dangling, ending, data):
+    graph = data / "expected/law" / name
+    stem = f"{graph}-preferenceVector-{preference}"
+    expected = np.loadtxt(f"{stem}-{ending}.out")
+    found = katzrank.pagerank(graph, preference=f"{stem}.bin", dangling=dangling, precision=1e-14)
+    assert np.abs(found.scores - expected).max() <= 1e-13
+    assert np.array_equal(found.scores == 0, expected == 0)
+
+
+@pytest.mark.parametrize(("name", "accuracy"), [("dir", 1e-15), ("undir", 1.7e-7)])
+def test_graphalytics(name, accuracy, data):
+    folder = data / "expected/graphalytics"
+    scores = call("pagerank", folder / f"{name}-input", "--format", "adjacency", "-p", 5e-16).scores
+    expected = dict(map(str.split, (folder / f"{name}-output").read_text().strip().splitlines()))
+    assert scores.keys() == expected.keys()
+    assert max(abs(scores[node] - Fraction(expected[node])) for node in scores) <= accuracy
+
+
+@pytest.mark.parametrize("number", range(12))
+def test_published_cases(number, data):
+    case = json.loads((data / "expected/published.json").read_text())[number]
+    place, given = {node: i for i, node in enumerate(case["nodes"])}, case["parameters"]
+    matrix = sparse.lil_array((len(place), len(place)))
+    for source, target, *weight in case["arcs"]:
+        matrix[place[source], place[target]] = weight[0] if weight else 1
+    matrix = matrix.tocsr() if case["directed"] else matrix.maximum(matrix.T)
+    form = case["normalisation"]
+    if given["measure"] == "katz":
+        scores = katzrank.katz(
+            matrix,
+            alpha=given["alpha"],
+            preference=np.broadcast_to(given["beta"], len(place)),
+            original=form == "minus1",
+            normalize={"l2": "l2", "sum1": "sum"}.get(form, "none"),
+            precision=1e-14,
+        ).scores
+    else:
+        options = {key: given[key] for key in ("alpha", "preference", "dangling") if key in given}
+        scores = katzrank.pagerank(matrix, **options, precision=1e-15).scores
+    scores = scores * {"sumN": len(place), "min1": 1 / max(scores.min(), 1e-300)}.get(form, 1)
+    assert np.abs(scores - case["expected"]).max() <= 1.1 * case["max_abs_error"] + 3e-14
+
+
+@pytest.mark.parametrize(("name", "precision"), [("gr_30_30", 1e-9), ("494_bus", 1e-4)])
+def test_ill_conditioned_matrices(name, precision, data):
+    path = data / f"mmatrix/{name}.mtx"
+    result = katzrank.solve(path, precision=precision)
+    # Refinement with a residual in rationals, from the decimals of the file.
+    rows = [line.split() for line in path.read_text().splitlines() if line[0] != "%"][1:]
+    entries = {(int(i) - 1, int(j) - 1): Fraction(value) for i, j, value in rows}
+    entries |= {(j, i): value for (i, j), value in entries.items()}
+    inverse = np.linalg.inv(io.mmread(path).toarray())
+    exact = np.zeros(len(inverse), object)
+    for _ in range(4):
+        residual = np.ones(len(exact), object)
+        for (i, j), value in entries.items():
+            residual[i] -= value * exact[j]
+        exact += list(map(Fraction, inverse @ residual.astype(float)))
+    assert max(map(abs, residual)) < 1e-20
+    error = max(abs(Fraction(x) - e) for x, e in zip(result.scores, exact, strict=True))
+    assert error <= result.certificate.error_bound <= precision
+    assert result.certificate.sweeps < 20_000
+
+
+def test_a_negated_matrix_gets_a_hint(data):
+    ended = call("solve", data / "mmatrix/orsirr_1.mtx")
+    assert ended.code == 3
+    assert "negat" in ended.err
+
+
+class TestTheTableOfOtherTools:
+    """Each row of docs/other-tools.md whose library is installed."""
+
+    @pytest.fixture
+    def graph(self):
+        with katzrank.open_graph(IMPORTS) as graph:
+            yield graph
+
+    @pytest.fixture
+    def arcs(self, graph):
+        place = {label: node for node, label in enumerate(graph.labels)}
+        rows = [line.split("\t") for line in IMPORTS.read_text().splitlines()]
+        return [(place[r[0]], place[r[1]]) for r in rows if r[0] in place and r[1] in place]
+
+    def test_networkx(self, graph, arcs):
+        nx = pytest.importorskip("networkx")
+        theirs = nx.empty_graph(graph.nodes, nx.DiGraph)
+        theirs.add_edges_from(arcs)
+        tight = {"tol": 1e-15, "max_iter": 10_000}
+        seeded = {"personalization": {3: 1, 7: 1}, **tight}
+        seeds = [graph.labels[3], graph.labels[7]]
+        for ours, expected in [
+            (katzrank.pagerank(graph), nx.pagerank(theirs, **tight)),
+            (katzrank.pagerank(graph, seeds=seeds), nx.pagerank(theirs, **seeded)),
+            (
+                katzrank.pagerank(graph, seeds=seeds, dangling="uniform"),
+                nx.pagerank(theirs, dangling=dict.fromkeys(theirs, 1), **seeded),
+            ),
+            (
+                katzrank.katz(graph, alpha=0.01, normalize="l2"),
+                nx.katz_centrality(theirs, 0.01, **tight),
+            ),
+            (
+                katzrank.katz(graph, alpha=0.01),
+                nx.katz_centrality(theirs, 0.01, normalized=False, **tight),
+            ),
+        ]:
+            assert ours.scores == pytest.approx(list(expected.values()), abs=1e-9)
+
+    def test_igraph(self, graph, arcs):
+        theirs = pytest.importorskip("igraph").Graph(graph.nodes, arcs, directed=True)
+        assert katzrank.pagerank(graph).scores == pytest.approx(theirs.pagerank(), abs=1e-11)
+        seeded = katzrank.pagerank(graph, seeds=[graph.labels[3]]).scores
+        assert seeded == pytest.approx(theirs.personalized_pagerank(reset_vertices=3), abs=1e-11)
+
+    def test_networkit(self, graph, arcs):
+        nk = pytest.importorskip("networkit")
+        theirs = nk.Graph(graph.nodes, directed=True)
+        for arc in arcs:
+            theirs.addEdge(*arc)
+        ranks = nk.centrality.PageRank(theirs, 0.85, 1e-14).run().scores()
+        assert katzrank.pagerank(graph).scores == pytest.approx(ranks, abs=1e-11)
+        doubled = 2 * katzrank.katz(graph, alpha=0.01).scores - 1
+        index = nk.centrality.KatzCentrality(theirs, 0.01, 1.0, 1e-13).run().scores()
+        assert doubled / np.linalg.norm(doubled) == pytest.approx(index, abs=1e-9)
