@@ -4,6 +4,7 @@ Where ρ(αA) < 1, the inverse of I − αA is the sum of the powers of αA, and
 any z with (I − αA)·z ≥ r̄ has |e| ≤ z. The three bounds here are three ways to come by such a z.
 """
 
+import sys
 from dataclasses import replace
 from fractions import Fraction
 
@@ -63,7 +64,9 @@ def _by_suitable(system: System, suitable: Suitable, ceiling: Floats) -> Floats:
     # Unless x = D·y, the residual of x = b + αA·x is that of the system divided by D.
     divisors = ONES if matrix.stochastic else matrix.rows.divisors
     norm = max(matrix.over_rows(_weighted_norm, ceiling, divisors, suitable.exponents))
-    factor = round_up(exactly(norm) / room)
+    if not norm < room * Fraction(sys.float_info.max):  # another bound may yet be finite
+        return np.full(matrix.size, np.inf)
+    factor = round_up(Fraction(norm) / room)
     by_exponent = np.minimum(1, 2 / _POWERS) * factor + TINY  # exact, but for underflow
     errors = np.empty(matrix.size)
 

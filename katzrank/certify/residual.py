@@ -2,9 +2,10 @@
 
 A row of m terms is evaluated in two doubles. With T = |b| + α·Σ|mᵢⱼyⱼ| + |dᵢyᵢ| and u = 2⁻⁵³,
 
-    |exact residual − r| ≤ u·|r| + 4(m + 3)²·u²·T + ε_M·α·Σ|mᵢⱼyⱼ| + ε_b·|b| + underflow,
+    |exact residual − r| ≤ u·|r| + 4(m + 3)²·u²·T + (ε_M·α + η)·Σ|mᵢⱼyⱼ| + ε_b·|b| + underflow,
 
-where ε_M and ε_b are the relative errors of the stored weights and right-hand side.
+where ε_M and ε_b are the relative errors of the stored weights and right-hand side, and η is what
+two doubles leave of α.
 """
 
 import numpy as np
@@ -12,25 +13,14 @@ import numpy as np
 from katzrank.base.arrays import Floats
 from katzrank.base.jit import inlined, kernel
 from katzrank.base.system import Rows, System, entry, look_ahead
-from katzrank.certify.exact import (
-    MARGIN,
-    TINY,
-    UNIT,
-    UnboundedError,
-    round_up,
-    split,
-    two_product,
-    two_sum,
-)
+from katzrank.certify.exact import MARGIN, TINY, UNIT, round_up, split, two_product, two_sum
 
 
 def residual(system: System, y: Floats, doubt: Floats) -> Floats:
     """The rounded residual of each own row. Its error bound is added to `doubt`."""
     high, low, rest = split(system.alpha)
-    if rest > system.alpha / 2**106:  # only where alpha's second double underflows
-        raise UnboundedError
     matrix = system.matrix
-    errors = round_up(matrix.weight_error), round_up(system.rhs_error)
+    errors = round_up(system.alpha * matrix.weight_error + rest), round_up(system.rhs_error)
     rounded = np.empty(matrix.size)
     matrix.exchange.share(y)
     matrix.over_rows(_residual, matrix.rows, system.rhs, (high, low), errors, y, rounded, doubt)
@@ -66,7 +56,7 @@ def _residual(
 ) -> None:
     offsets, predecessors, weights, loops, divisors = rows
     alpha_high, alpha_low = alpha
-    weight_error, rhs_error = errors
+    arc_error, rhs_error = errors
     for row in range(first, last):
         total, lost = two_product(float(entry(loops, row)), y[row])
         magnitude = abs(total)
@@ -88,7 +78,7 @@ def _residual(
         terms = float(offsets[row + 1] - offsets[row]) + 4.0  # m + 3, with the loop in m
         walked = alpha_high * magnitude
         arithmetic = (2.0 * terms * UNIT) ** 2 * (abs(b) + walked + abs(outflow))
-        data = weight_error * walked + rhs_error * abs(b)
+        data = arc_error * magnitude + rhs_error * abs(b)
         underflow = TINY * terms * (1.0 + alpha_high)
         bound = (doubt[row] + UNIT * abs(r) + arithmetic + data + underflow) * MARGIN
         rounded[row] = r
