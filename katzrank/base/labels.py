@@ -87,6 +87,12 @@ class Integers(Labels):
         values, is_integer = _as_integers(wanted)
         if not len(self):
             return np.full(len(values), MISSING)
+        largest = int(self.values.max())
+        if self.values.min() >= 0 and largest <= 4 * min(len(self), len(wanted)):
+            # Searching for shuffled labels is slow. The last entry is the one that MISSING picks.
+            table = np.full(largest + 2, MISSING)
+            table[self.values] = np.arange(len(self))
+            return table[np.where(is_integer & (values >= 0) & (values <= largest), values, MISSING)]
         in_order = bool(np.all(self.values[:-1] <= self.values[1:]))
         order = None if in_order else np.argsort(self.values)
         at = np.searchsorted(self.values, values, sorter=order).clip(max=len(self) - 1)

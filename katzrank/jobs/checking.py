@@ -5,7 +5,7 @@ from fractions import Fraction
 from katzrank.base.errors import NoSolutionError, UsageError
 from katzrank.base.options import Question, Strategy
 
-_WIDEST = 10**200  # alpha is held in two doubles, and the second must not underflow
+WIDEST = 10**300  # alpha and its inverse must both be normal doubles
 
 
 def check_question(question: Question, strategy: Strategy) -> None:
@@ -33,8 +33,8 @@ def _check_numbers(question: Question) -> None:
         raise UsageError("--alpha cannot be negative.")
     named = [("--alpha", alpha) for alpha in question.alphas] + [("--shift", question.shift)]
     for option, value in named:
-        if value and not Fraction(1, _WIDEST) <= abs(value) <= _WIDEST:
-            raise UsageError(f"{option} must lie between 1e-200 and 1e200. Scale the weights.")
+        if value and not Fraction(1, WIDEST) <= abs(value) <= WIDEST:
+            raise UsageError(f"{option} must lie between 1e-300 and 1e300. Scale the weights.")
     if not all(0 < fraction < 1 for fraction in question.fractions):
         raise UsageError("--fraction must lie strictly between 0 and 1. Try --fraction 0.5.")
     if question.precision is not None and question.precision <= 0:

@@ -129,7 +129,7 @@ def _join(
     ours, theirs = _labels(first, second, notes), _labels(second, first, notes)
     if isinstance(ours, Positions) and ours == theirs:
         return ours, None
-    found = _find(theirs, ours)
+    found = theirs.find(ours)
     shared = np.flatnonzero(found != MISSING)
     if not len(shared):
         raise InputError(
@@ -164,18 +164,6 @@ def _in_node_order(labels: Labels) -> Labels:
         order = sorted(range(len(texts)), key=lambda row: (int(texts[row]), texts[row]))
         return labels.take(np.array(order))
     return labels.take(np.asarray(pc.sort_indices(labels.to_arrow()), np.int64))
-
-
-def _find(labels: Labels, wanted: Labels) -> Ints:
-    """As `labels.find`, but by a table where shuffled integers are dense: searching is slow."""
-    if not isinstance(labels, Integers):
-        return labels.find(wanted)
-    least, largest = labels.values.min(), int(labels.values.max())
-    if least < 0 or largest > 4 * len(labels):
-        return labels.find(wanted)
-    rows = np.full(largest + 2, MISSING)  # the last entry is the one that MISSING picks
-    rows[labels.values] = np.arange(len(labels))
-    return rows[Positions(largest + 1).find(wanted)]
 
 
 def _largest_difference(one: Floats, other: Floats) -> float | None:

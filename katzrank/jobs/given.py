@@ -100,12 +100,10 @@ def _array_values(vector: Any, what: str, nodes: int) -> Values:
     array = np.asarray(vector)
     if array.shape not in ((nodes,), (nodes, 1)) or array.dtype.kind not in "biuf":
         raise InputError(f"{what} must hold a real number for each of the {nodes:,} nodes.")
-    values = np.array(array, float).ravel()
-    whole = array.dtype.kind == "f" or np.abs(values).max() < 2**53
-    exact = bool(whole and np.array_equal(values, array.ravel()))
-    if not np.isfinite(values).all():
-        raise InputError(f"entry {np.argmin(np.isfinite(values))} of {what} is not finite.")
-    return Values(values, None, exact, what)
+    from katzrank.formats.values.arrays import from_array
+
+    checked = from_array(array.flatten(), None, what)
+    return Values(checked.values, None, checked.exact, what)
 
 
 def _in_node_order(graph: Graph, read: Values) -> Floats:

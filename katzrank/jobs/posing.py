@@ -10,6 +10,7 @@ from katzrank.base.errors import KatzrankError, NoSolutionError, NotCertifiedErr
 from katzrank.base.options import Question
 from katzrank.base.progress import Note
 from katzrank.certify.digits import digits_down, digits_up, power_below
+from katzrank.jobs.checking import WIDEST
 from katzrank.jobs.given import Listed, load_given
 from katzrank.jobs.supply import NoRoomError, Offer, Supply
 from katzrank.jobs.workspace import Kind, Workspace
@@ -64,7 +65,10 @@ class Posed:
             return [(1 / (question.shift or Fraction(1)), None)]
         if question.alphas or question.measure == "pagerank":
             return list(dict.fromkeys(question.alphas or (_DAMPING,)).items())
-        return list({self._alpha_for(f): f for f in question.fractions or (_FRACTION,)}.items())
+        alphas = {self._alpha_for(f): f for f in question.fractions or (_FRACTION,)}
+        if not all(Fraction(1, WIDEST) <= alpha <= WIDEST for alpha in alphas):
+            raise NotCertifiedError("alpha would be beyond the range of doubles. Scale the weights.")
+        return list(alphas.items())
 
     def problem(self, alpha: Fraction) -> Problem:
         question, matrix, preference = self.question, self.space.matrix, self._preference

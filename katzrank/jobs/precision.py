@@ -119,7 +119,10 @@ def _power_above(value: Fraction) -> Fraction:
 
 def _shortfall(proof: Proof, goal: Fraction) -> str:
     if proof.obstacle is Ending.OVERFLOW:
-        return "no bound was reached: the scores grow past what doubles hold. Try a smaller alpha."
+        return (
+            "no bound was reached: the scores grow past what doubles hold. "
+            "Scale down alpha, the weights or the vector that was given."
+        )
     reached, other = "no bound was reached", "a coarser --precision"
     if proof.enclosure is not None:
         best = Fraction(proof.bound) + Fraction(UNIT) * Fraction(proof.largest)
@@ -129,8 +132,8 @@ def _shortfall(proof: Proof, goal: Fraction) -> str:
         cause = f"The sweeps ran out: raise --max-sweeps, or try {other}."
     elif proof.obstacle is Ending.TOO_SLOW:
         cause = (
-            "It would take over a million sweeps: the system is nearly singular. "
-            f"Try a smaller alpha, --method auto, a large --max-sweeps, or {other}."
+            "It would take over a million sweeps: the system is nearly singular, or omega is tiny. "
+            f"Try --method auto, a large --max-sweeps, or {other}."
         )
     elif proof.enclosure is None:
         cause = "The scores, or the norm that divides them, are beyond what doubles can bound."

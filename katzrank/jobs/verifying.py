@@ -67,7 +67,7 @@ def verify(
     if record and not file_matches:
         resources.observer(Note(f"{ranks} has been changed: it does not match its certificate."))
 
-    file = read_vector(ranks, allow_tiny=True)
+    file = read_vector(ranks, allow_tiny=not rescale)  # a factor would magnify an underflow
     nodes = _join(graph, ranks, file, record["output"].get("rows") if record else None)
     space = Workspace.whole(graph, kind_for(question), resources, Strategy())
     posed = Posed(space, question, Supply(space, trust=False))
@@ -75,7 +75,8 @@ def verify(
         _require_same_vectors(posed, record["parameters"], stated)
     precision = question.precision or default_precision(question, graph.nodes)
     found, factor, fitted = _measure(posed, nodes, file, precision, rescale)
-    accepted = found.upper <= precision
+    # Only the file that was certified is excused for holding fewer than all the nodes.
+    accepted = found.upper <= precision and (len(nodes) == graph.nodes or file_matches)
     if not accepted and not rescale and fitted.upper < found.lower / 100:
         note = f"Times {factor:.6g}, the scores are far closer. Try --normalize or --rescale."
         resources.observer(Note(note))
@@ -121,10 +122,10 @@ def _measure(
 
 
 def _best_factor(theirs: Floats, exact: Floats) -> float:
-    """By least squares."""
+    """By least squares. A negative one would pass a ranking that is upside down."""
     unit = theirs / np.abs(theirs).max()
     factor = float(np.sum(unit * exact) / np.sum(unit * theirs))
-    return factor if math.isfinite(factor) else 1.0
+    return factor if 0 < factor < math.inf else 1.0
 
 
 def _join(graph: Graph, ranks: Path, file: VectorFile, certified_rows: int | None) -> Ints:

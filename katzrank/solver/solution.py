@@ -68,6 +68,7 @@ class Solution:
 
     def enclose(self, with_majorant: bool) -> Enclosure:
         matrix, latest = self.system.matrix, self._iteration.y
+        assert self._refinement or latest is self.y, "a correction can be enclosed only once"
         system, doubt = self._refinement or (self.system, np.zeros(matrix.size))
         self._refinement = None
         bound = ceiling(system, latest, doubt)

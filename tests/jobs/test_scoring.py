@@ -140,3 +140,10 @@ def test_ranks_and_top_sets_among_ties_and_near_ties(seed, tmp_path):
         assert min(exact[node] for node in np.argsort(-result.scores)[:top]) > ordered[top]
     else:
         assert gap < 1e-13
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).tiny >= 1e-320, reason="long double is a double here")
+def test_a_preference_that_underflows_on_its_way_to_doubles_is_refused(small):
+    preference = np.array(["1e-320", "3.3e-320", *"00000"], np.longdouble)
+    with pytest.raises(katzrank.InputError, match="not a number that a double can hold"):
+        katzrank.pagerank(small, preference=preference)

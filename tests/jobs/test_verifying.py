@@ -119,3 +119,30 @@ def test_a_long_preference_is_found_again_by_name_and_hash(tmp_path):
     np.save(given, np.ones(1500))
     ended = call("verify", graph, path)
     assert (ended.code, "has changed" in ended.err) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [("a 3\nb 6\nc 12\n", 0), ("a -1\nb -2\nc -4\n", 4), ("a 1e-323\nb 2.2e-323\nc 4.1e-323\n", 1)],
+)
+def test_a_factor_neither_reverses_a_ranking_nor_magnifies_an_underflow(text, code, tmp_path):
+    graph, path = tmp_path / "g.txt", tmp_path / "x.txt"
+    graph.write_text("a b\nb c\na c\n")
+    path.write_text(text)
+    assert call("verify", graph, path, "--measure", "katz", "-a", 1, "--rescale").code == code
+
+
+def test_a_top_file_with_another_node_is_not_excused(tmp_path):
+    graph, path = tmp_path / "g.txt", tmp_path / "x.tsv"
+    graph.write_text("a b\n")
+    call("katz", graph, "--top", 1, "-o", path)
+    path.write_text("a\t1\n")
+    assert call("verify", graph, path).code == 4
+
+
+def test_a_tiny_alpha_from_a_fraction_can_be_read_back(tmp_path):
+    graph, path = graphs.write(tmp_path / "g.mtx", 1, {(0, 0): "1e242"}), tmp_path / "x.npy"
+    assert call("katz", graph, "-o", path).code == 0
+    assert np.load(path) == pytest.approx([2])
+    assert call("verify", graph, path).code == 0
+    assert call("katz", graph, "--fraction", "1e-100").code == 4
