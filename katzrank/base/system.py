@@ -23,7 +23,7 @@ Outcome = TypeVar("Outcome")
 ONES = frozen(np.ones(1))
 ZEROS = frozen(np.zeros(1))
 
-_AHEAD = 64
+AHEAD = 200  # arcs between asking memory for a value and using it
 
 
 @inlined
@@ -35,7 +35,7 @@ def entry(values: NDArray[Any], row: Any) -> Any:
 @inlined
 def look_ahead(predecessors: Ids, arc: int, values: Floats) -> None:
     """Asks memory for a value that a later arc reads. Waiting for those is most of a pass."""
-    later = min(arc + np.uint64(_AHEAD), np.uint64(len(predecessors) - 1))
+    later = min(arc + np.uint64(AHEAD), np.uint64(len(predecessors) - 1))
     prefetch(values, predecessors[later])
 
 

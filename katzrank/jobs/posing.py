@@ -67,7 +67,9 @@ class Posed:
             return list(dict.fromkeys(question.alphas or (_DAMPING,)).items())
         alphas = {self._alpha_for(f): f for f in question.fractions or (_FRACTION,)}
         if not all(Fraction(1, WIDEST) <= alpha <= WIDEST for alpha in alphas):
-            raise NotCertifiedError("alpha would be beyond the range of doubles. Scale the weights.")
+            raise NotCertifiedError(
+                "alpha would be beyond the range of doubles. Scale the weights."
+            )
         return list(alphas.items())
 
     def problem(self, alpha: Fraction) -> Problem:

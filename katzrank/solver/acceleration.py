@@ -14,6 +14,7 @@ _BOOST = 1.35
 _PATIENCE = 6  # sweeps to wait for steps to line up
 _WORTH_BOOSTING = 0.45  # a faster rate than this is spoilt by over-relaxation
 _UNBOOSTED = 0.92  # a mode this slow is not over-relaxed, so that its steps are as they seem
+_STRAGGLERS = 0.05  # the last rows awake are those on which over-relaxation has failed
 _STRIKES = 4
 
 
@@ -28,10 +29,10 @@ class Accelerator:
         self._best = math.inf
         self._since_best = 0
 
-    def advise(self, tally: Tally) -> float:
+    def advise(self, tally: Tally, awake: float) -> float:
         """Takes in a sweep, sets the boost for the next, and says how far to leap now."""
         self._since_leap += 1
-        self._guard_boost(tally.change)
+        self._guard_boost(tally.change, awake)
         if not (0 < tally.old_old < math.inf and 0 < tally.new_new < math.inf):
             return 0.0
         earlier, self._ratio = self._ratio, tally.new_old / tally.old_old
@@ -54,8 +55,9 @@ class Accelerator:
             and abs(ratio - earlier) < 0.1 * (1 - ratio)
         )
 
-    def _guard_boost(self, change: float) -> None:
+    def _guard_boost(self, change: float, awake: float) -> None:
         self._since_best = 0 if change < self._best else self._since_best + 1
         self._best = min(self._best, change)
-        if self.boost != 1 and (self._since_best > 30 or change > 1e3 * self._best):
+        harmful = self._since_best > 30 or change > 1e3 * self._best or awake < _STRAGGLERS
+        if self.boost != 1 and harmful:
             self.boost, self._may_boost = 1.0, False

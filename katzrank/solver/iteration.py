@@ -124,7 +124,7 @@ class Iteration:
         return tally
 
     def _accelerate(self, tally: Tally, asleep_below: float) -> None:
-        if self._accelerator and (length := self._accelerator.advise(tally)):
+        if self._accelerator and (length := self._accelerator.advise(tally, self._awake)):
             self._system.matrix.over_rows(leap, self.y, self._trail, asleep_below, length)
 
     def _take_shortcut(self) -> None:

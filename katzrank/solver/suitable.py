@@ -7,8 +7,12 @@ starts at a good distance, and is drawn in while w's range is wide and shrinks f
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
+
+from katzrank.base.arrays import Floats
 from katzrank.base.system import ONES, Matrix, System
 from katzrank.certify.collatz import Suitable, measure_suitable
 from katzrank.solver.effort import Effort
@@ -18,6 +22,7 @@ from katzrank.solver.radius import Bracket
 _REACH = Fraction(3, 2)  # α′/α at most
 _WIDE = 40  # a range of w, in bits, that is worth trying to shrink
 _BLIND_STEPS = 12  # for an α′ that may be past 1/ρ
+_LOOKS_FROM_ABOVE = 6, 16, 32
 _MOST_TRIES = 8
 
 
@@ -26,6 +31,8 @@ def find_suitable(
 ) -> Suitable | None:
     """A vector with ασ < 1. bracket() bounds ρ, with α·upper < 1; it is called only if needed."""
     if matrix.stochastic and alpha < 1:
+        if found := _from_above(matrix, alpha, effort):
+            return found
         limit = Fraction(1)
     else:
         found = _attempt(matrix, alpha, _REACH * alpha, effort, _BLIND_STEPS)
@@ -51,6 +58,36 @@ def find_suitable(
     return best
 
 
+def _from_above(matrix: Matrix, alpha: Fraction, effort: Effort) -> Suitable | None:
+    """A quick try for PageRank, where the mean of w is at most 1/(1 − α′).
+
+    Only a value that has yet to rise spoils σ, so sweeps start from that mean. They are damped,
+    which spreads out the fronts that travel round cycles.
+    """
+    if alpha > Fraction(9, 10):
+        return None
+    reach, y = 1 - (1 - alpha) / 8, matrix.vector()
+    np.divide(float(1 / (1 - reach)), matrix.rows.divisors, out=y[: matrix.size])
+    damped = replace(effort, strategy=replace(effort.strategy, omega=0.8))
+    iteration = Iteration(System(matrix, reach, ONES), y, RELATIVE, damped)
+    for steps in _LOOKS_FROM_ABOVE:
+        while iteration.steps < steps and not effort.exhausted:
+            iteration.sweep()
+            effort.passes += 1
+            effort.report()
+        found = _measured(matrix, y)
+        if found and 1 - alpha * Fraction(found.sigma) > (1 - alpha) / 4:
+            return found
+    return None
+
+
+def _measured(matrix: Matrix, y: Floats) -> Suitable | None:
+    w = y.copy()
+    if matrix.stochastic:
+        w[: matrix.size] *= matrix.rows.divisors
+    return measure_suitable(matrix, w)
+
+
 def _attempt(
     matrix: Matrix, alpha: Fraction, reach: Fraction, effort: Effort, most_steps: float
 ) -> Suitable | None:
@@ -71,10 +108,7 @@ def _attempt(
         ending = iteration.run(wanted, pause_at)
         if ending is Ending.OVERFLOW:
             return None
-        w = iteration.y.copy()
-        if matrix.stochastic:
-            w[: matrix.size] *= matrix.rows.divisors
-        found = measure_suitable(matrix, w)
+        found = _measured(matrix, iteration.y)
         if found and halfway * Fraction(found.sigma) < 1:
             return found
         if iteration.steps >= most_steps:

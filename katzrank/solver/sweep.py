@@ -12,12 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from katzrank.base.arrays import Bytes, Floats
+from katzrank.base.intrinsics import prefetch
 from katzrank.base.jit import inlined, kernel
-from katzrank.base.system import Rows, entry, look_ahead
+from katzrank.base.system import AHEAD, Rows, entry
 
 BLOCK = 16  # rows that fall asleep together
 _STEADY = 0.9  # a step counts as shrinking steadily below this share of the last one
 _POWERS = 2.0 ** np.arange(256)
+_MASKS = np.tri(5, 4, -1)  # row k is k ones, then zeros
+_ONE = np.uint64(1)
 
 
 class Pace(NamedTuple):
@@ -67,6 +70,31 @@ def weigh(weights: Floats | None, arc: int, value: float) -> float:
     return weights[arc] * value  # type: ignore[no-any-return]
 
 
+@inlined
+def _inflow(rows: Rows, y: Floats, stale: Floats | None, row: int, first: int, last: int) -> float:
+    """Σ mᵢⱼ·yⱼ over the predecessors of a row."""
+    offsets, sources, weights, _, _ = rows
+    arc, end = np.uint64(offsets[row]), np.uint64(offsets[row + _ONE])
+    total = 0.0
+    if end + np.uint64(AHEAD + 4) > np.uint64(len(sources)):
+        for rest in range(arc, end):
+            total += weigh(weights, rest, _read(y, stale, sources[rest], first, last))
+        return total
+    # Four arcs at a time, with those past the row's end masked: most rows then take no branch
+    # that depends on their length.
+    while True:
+        four = 0.0
+        for lane in range(4):
+            at = arc + np.uint64(lane)
+            prefetch(y, sources[at + np.uint64(AHEAD)])
+            term = weigh(weights, at, _read(y, stale, sources[at], first, last))
+            four += term * _MASKS[min(end - arc, np.uint64(4)), lane]
+        total += four
+        arc += np.uint64(4)
+        if arc >= end:
+            return total
+
+
 @kernel
 def sweep(
     rows: Rows,
@@ -85,7 +113,7 @@ def sweep(
     `first` is a multiple of BLOCK. With `stale`, values outside the range are read from it, so that
     no other thread can sway the result.
     """
-    offsets, predecessors, weights, loops, divisors = rows
+    loops, divisors = rows.loops, rows.divisors
     steps, heat = trail
     change = size = awake = new_new = new_old = old_old = warmest = 0.0
     for start in range(first, last, BLOCK):
@@ -93,10 +121,7 @@ def sweep(
             continue
         hottest = 0.0
         for row in range(np.uint64(start), np.uint64(min(start + BLOCK, last))):
-            inflow = 0.0
-            for arc in range(np.uint64(offsets[row]), np.uint64(offsets[row + np.uint64(1)])):
-                look_ahead(predecessors, arc, y)
-                inflow += weigh(weights, arc, _read(y, stale, predecessors[arc], first, last))
+            inflow = _inflow(rows, y, stale, row, first, last)
             inverse = 1.0 / (entry(divisors, row) - alpha * entry(loops, row))
             value = (entry(rhs, row) + alpha * inflow) * inverse
             step, before = value - y[row], float(steps[row])
