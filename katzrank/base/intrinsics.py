@@ -19,6 +19,21 @@ def fma(typing_context: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 @intrinsic  # type: ignore[untyped-decorator]
+def load_either(typing_context: Any, choice: Any, first: Any, second: Any, index: Any) -> Any:
+    """(first if choice else second)[index] of contiguous arrays, with no branch to mispredict."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        one, other = (
+            context.make_array(signature.args[k])(context, builder, arguments[k]).data
+            for k in (1, 2)
+        )
+        at = context.cast(builder, arguments[3], signature.args[3], types.intp)
+        return builder.load(builder.gep(builder.select(arguments[0], one, other), [at]))
+
+    return first.dtype(choice, first, second, index), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
 def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     """Start to load array[index] of a contiguous array. A wrong index does no harm."""
 

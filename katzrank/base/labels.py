@@ -92,9 +92,7 @@ class Integers(Labels):
             # Searching for shuffled labels is slow. The last entry is the one that MISSING picks.
             table = np.full(largest + 2, MISSING)
             table[self.values] = np.arange(len(self))
-            return table[
-                np.where(is_integer & (values >= 0) & (values <= largest), values, MISSING)
-            ]
+            return table[Positions(largest + 1).find(wanted)]
         in_order = bool(np.all(self.values[:-1] <= self.values[1:]))
         order = None if in_order else np.argsort(self.values)
         at = np.searchsorted(self.values, values, sorter=order).clip(max=len(self) - 1)

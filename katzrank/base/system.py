@@ -33,7 +33,7 @@ def entry(values: NDArray[Any], row: Any) -> Any:
 
 
 @inlined
-def look_ahead(predecessors: Ids, arc: int, values: Floats) -> None:
+def look_ahead(predecessors: Ids, arc: int, values: NDArray[Any]) -> None:
     """Asks memory for a value that a later arc reads. Waiting for those is most of a pass."""
     later = min(arc + np.uint64(AHEAD), np.uint64(len(predecessors) - 1))
     prefetch(values, predecessors[later])

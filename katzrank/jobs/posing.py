@@ -16,7 +16,7 @@ from katzrank.jobs.supply import NoRoomError, Offer, Supply
 from katzrank.jobs.workspace import Kind, Workspace
 from katzrank.measures import katz, linear, pagerank
 from katzrank.measures.problem import Given, Problem
-from katzrank.solver.radius import Bracket
+from katzrank.solver.bracket import Bracket
 from katzrank.solver.solution import contraction, least_diagonal
 
 _DAMPING = Fraction(85, 100)
@@ -67,9 +67,7 @@ class Posed:
             return list(dict.fromkeys(question.alphas or (_DAMPING,)).items())
         alphas = {self._alpha_for(f): f for f in question.fractions or (_FRACTION,)}
         if not all(Fraction(1, WIDEST) <= alpha <= WIDEST for alpha in alphas):
-            raise NotCertifiedError(
-                "alpha would be beyond the range of doubles. Scale the weights."
-            )
+            raise NotCertifiedError("alpha would be past the range of doubles. Scale the weights.")
         return list(alphas.items())
 
     def problem(self, alpha: Fraction) -> Problem:

@@ -16,8 +16,8 @@ from katzrank.jobs.opening import Graph
 from katzrank.jobs.posing import in_words, written
 from katzrank.jobs.supply import NoRoomError, Supply
 from katzrank.jobs.workspace import Kind, Workspace
+from katzrank.solver.bracket import Bracket
 from katzrank.solver.jacobi import Verdict, jacobi_suitable
-from katzrank.solver.radius import Bracket
 
 _MOST_PRODUCTS = 1_000_000  # unless the user sets a limit
 

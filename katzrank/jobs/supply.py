@@ -10,7 +10,8 @@ from katzrank.base.options import Strategy
 from katzrank.base.progress import Progress
 from katzrank.certify.collatz import OUT_OF_RANGE, Suitable
 from katzrank.jobs.workspace import Workspace
-from katzrank.solver.radius import Bracket, narrow
+from katzrank.solver.bracket import Bracket
+from katzrank.solver.radius import narrow
 from katzrank.solver.suitable import find_suitable
 
 _AMPLE_ROOM = Fraction(1, 20)

@@ -10,7 +10,7 @@ from katzrank.certify.digits import digits_down
 from katzrank.certify.enclosure import Enclosure
 from katzrank.certify.exact import MARGIN, TINY, round_up
 from katzrank.measures.problem import Given, Problem
-from katzrank.solver.radius import Bracket
+from katzrank.solver.bracket import Bracket
 
 _DECIDED_WIDTH = 1e-10
 

@@ -1,5 +1,6 @@
 """Sparse LU, for systems that are small or thin but on which sweeps crawl."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -7,12 +8,14 @@ import numpy as np
 
 from katzrank.base.arrays import Floats, Ints
 from katzrank.base.system import Matrix
+from katzrank.solver.exchange import ROW_COST
 
 Solve = Callable[[Floats], Floats]
 
 _MOST_ENTRIES = 8_000_000
 _BYTES_AN_ENTRY = 120  # scipy's copies and SuperLU's work space
-_MOST_OPERATIONS = 3e10  # a few seconds, during which Ctrl-C has to wait
+_CHEAP = 3e10  # operations: a few seconds at worst
+_OPERATIONS_AN_ARC = 300  # the estimate is pessimistic, and dense arithmetic is quick
 
 
 def as_sparse(matrix: Matrix, rows: Ints | None, memory: int) -> tuple[Any, Floats] | None:
@@ -35,8 +38,8 @@ def as_sparse(matrix: Matrix, rows: Ints | None, memory: int) -> tuple[Any, Floa
     return wide[:, rows] + sparse.diags_array(diagonal.astype(float)), own_divisors
 
 
-def is_affordable(entries: Any, memory: int) -> bool:
-    """Whether a banded ordering keeps the factors small. The one in use does better, as a rule."""
+def operations_for(entries: Any, memory: int) -> float:
+    """What a banded ordering would cost, or ∞ if it would not fit. Ours does better, as a rule."""
     from scipy import sparse
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
@@ -45,7 +48,13 @@ def is_affordable(entries: Any, memory: int) -> bool:
     position = np.argsort(reverse_cuthill_mckee(pattern, symmetric_mode=True))
     widths = position - np.minimum.reduceat(position[pattern.indices], pattern.indptr[:-1])
     fill, operations = 2.0 * widths.sum(), np.square(widths, dtype=float).sum()
-    return bool(12 * fill < memory / 2 and operations < _MOST_OPERATIONS)
+    return float(operations) if 12 * fill < memory / 2 else math.inf
+
+
+def is_due(operations: float, matrix: Matrix, passes: float) -> bool:
+    """Whether to factorise, after so many passes over the graph have led nowhere."""
+    work = len(matrix.rows.predecessors) + ROW_COST * matrix.size
+    return operations < max(_CHEAP, _OPERATIONS_AN_ARC * passes * work)
 
 
 def factorise(entries: Any, divisors: Floats, alpha: float) -> Solve | None:
@@ -67,12 +76,14 @@ class Shortcut:
 
     def __init__(self, matrix: Matrix, alpha: float, memory: int) -> None:
         self._matrix, self._alpha, self._memory = matrix, alpha, memory
-        self._tried = False
+        self._operations: float | None = None
         self.solve: Solve | None = None
 
-    def prepare(self) -> None:
-        if not self._tried:
-            self._tried = True
-            parts = as_sparse(self._matrix, None, self._memory)
-            if parts is not None and is_affordable(parts[0], self._memory):
-                self.solve = factorise(*parts, self._alpha)
+    def prepare(self, passes: float) -> None:
+        matrix = self._matrix
+        if self.solve or not (self._operations is None or is_due(self._operations, matrix, passes)):
+            return
+        parts = as_sparse(matrix, None, self._memory)
+        self._operations = math.inf if parts is None else operations_for(parts[0], self._memory)
+        if parts is not None and is_due(self._operations, matrix, passes):
+            self.solve, self._operations = factorise(*parts, self._alpha), math.inf

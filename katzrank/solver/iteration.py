@@ -12,13 +12,14 @@ from katzrank.solver.acceleration import Accelerator
 from katzrank.solver.direct import Shortcut
 from katzrank.solver.effort import Effort
 from katzrank.solver.exchange import ROW_COST
-from katzrank.solver.sweep import BLOCK, Gauge, Pace, Tally, Trail, leap, sweep
+from katzrank.solver.sweep import BLOCK, Gauge, Pace, Tally, Trail, leap, remember, sweep
 
 RELATIVE = frozen(np.zeros(0, np.uint8))  # no exponents: steps are measured against the values
 
 _FLOOR = 2.0**-48  # steps this small, relative to the values, are rounding
 _NOISE = 2.0**-36  # and these are too, if they no longer shrink
 _DROWSY = 1 / 8  # a block sleeps once its steps are this share of the target
+_COOLING = 0.3  # the least share of its heat that a quiet block keeps
 _FIRST_REVIEW = 100
 _MOST_STEPS = 1_000_000  # unless the user sets a limit
 _CALL_COST = 20_000  # the interpreter's share of a sweep, in arcs
@@ -58,6 +59,7 @@ class Iteration:
         self._accelerator = None if self._plain or not len(exponents) else Accelerator()
         self._shortcut = shortcut or Shortcut(matrix, self._alpha, effort.memory)
         self._solved_directly = False
+        self._last_asleep_below = 0.0
         self._awake = 1.0  # the share of the rows
         self._review = (_FIRST_REVIEW, math.inf)  # its step, and the change at the one before
 
@@ -99,7 +101,7 @@ class Iteration:
         boost = self._accelerator.boost if self._accelerator else self._omega
         # Errors travel round cycles, so a quiet block may be hit again. The fewer rows are awake,
         # the longer we can afford to wait for that.
-        pace = Pace(self._omega, boost, asleep_below, max(0.3, 1 - 7 * self._awake))
+        pace = Pace(self._omega, boost, asleep_below, max(_COOLING, 1 - 7 * self._awake))
         fixed = matrix.rows, self._system.rhs, self._alpha, y, stale, pace, self._gauge, self._trail
 
         def sweep_chunk(first: int, last: int) -> tuple[float, ...]:
@@ -108,13 +110,12 @@ class Iteration:
             *tally, self._chunk_heat[first, last] = sweep(*fixed, first, last)
             return tuple(tally)
 
-        def remember(first: int, last: int) -> None:
-            if stale is not None:
-                stale[first:last] = y[first:last]
-
         matrix.exchange.share(y)
         if stale is not None:
-            matrix.over_rows(remember)
+            # A block that the last sweep touched has kept at least _COOLING of the heat to wake.
+            touched = min(asleep_below, _COOLING * self._last_asleep_below)
+            matrix.over_rows(remember, y, stale, self._trail.heat, touched)
+        self._last_asleep_below = asleep_below
         changes, sizes, *sums = zip(*matrix.over_rows(sweep_chunk), strict=True)
         tally = Tally(max(changes), max(sizes), *map(sum, sums))
         self.steps += 1
@@ -150,7 +151,7 @@ class Iteration:
         work = len(matrix.rows.predecessors) + ROW_COST * matrix.size
         cost = remaining * (work * tally.rows / matrix.nodes + _CALL_COST)
         if not self._plain and cost > 5_000 * _CALL_COST + 300 * work:
-            self._shortcut.prepare()
+            self._shortcut.prepare(self.steps)
             if self._shortcut.solve and not self._solved_directly:
                 return True
         # Until values have had time to cross the graph, steps need not shrink at all.

@@ -13,7 +13,7 @@ import numpy as np
 from katzrank.base.arrays import Floats
 from katzrank.base.system import Matrix
 from katzrank.solver.effort import Effort
-from katzrank.solver.radius import multiply_in_blocks
+from katzrank.solver.power import multiply_in_blocks
 
 
 class Verdict(Enum):

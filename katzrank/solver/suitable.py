@@ -15,9 +15,9 @@ import numpy as np
 from katzrank.base.arrays import Floats
 from katzrank.base.system import ONES, Matrix, System
 from katzrank.certify.collatz import Suitable, measure_suitable
+from katzrank.solver.bracket import Bracket
 from katzrank.solver.effort import Effort
 from katzrank.solver.iteration import RELATIVE, Ending, Iteration
-from katzrank.solver.radius import Bracket
 
 _REACH = Fraction(3, 2)  # α′/α at most
 _WIDE = 40  # a range of w, in bits, that is worth trying to shrink

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from katzrank.base.arrays import Bytes, Floats
-from katzrank.base.intrinsics import prefetch
+from katzrank.base.intrinsics import load_either, prefetch
 from katzrank.base.jit import inlined, kernel
 from katzrank.base.system import AHEAD, Rows, entry
 
@@ -60,11 +60,19 @@ def _read(y: Floats, stale: Floats | None, source: int, first: int, last: int) -
     if stale is None:
         return y[source]  # type: ignore[no-any-return]
     inside = np.uint64(source - first) < np.uint64(last - first)
-    return y[source] if inside else stale[source]  # type: ignore[no-any-return]
+    return load_either(inside, y, stale, source)  # type: ignore[no-any-return]
 
 
 @inlined
-def weigh(weights: Floats | None, arc: int, value: float) -> float:
+def _foresee(y: Floats, stale: Floats | None, source: int) -> None:
+    if stale is None:
+        prefetch(y, source)
+    else:
+        prefetch(stale, source)  # it is the far values that memory is slow to give
+
+
+@inlined
+def weigh(weights: Floats | None, arc: int | np.uint64, value: float) -> float:
     if weights is None:
         return value
     return weights[arc] * value  # type: ignore[no-any-return]
@@ -86,7 +94,7 @@ def _inflow(rows: Rows, y: Floats, stale: Floats | None, row: int, first: int, l
         four = 0.0
         for lane in range(4):
             at = arc + np.uint64(lane)
-            prefetch(y, sources[at + np.uint64(AHEAD)])
+            _foresee(y, stale, sources[at + np.uint64(AHEAD)])
             term = weigh(weights, at, _read(y, stale, sources[at], first, last))
             four += term * _MASKS[min(end - arc, np.uint64(4)), lane]
         total += four
@@ -155,3 +163,12 @@ def leap(
     for row in range(first, last):
         if trail.heat[row // BLOCK] >= asleep_below:
             y[row] += length * trail.steps[row]
+
+
+@kernel
+def remember(y: Floats, stale: Floats, heat: Floats, least: float, first: int, last: int) -> None:
+    """Copies the blocks that have at least so much heat."""
+    for start in range(first, last, BLOCK):
+        if not heat[start // BLOCK] < least:
+            for row in range(start, min(start + BLOCK, last)):
+                stale[row] = y[row]

@@ -4,6 +4,7 @@ from fractions import Fraction
 import pytest
 
 import katzrank
+from katzrank.solver import radius
 from tests import graphs, oracle
 from tests.commands import call
 
@@ -24,7 +25,9 @@ def file(tmp_path):
 
 @pytest.mark.parametrize("family", graphs.FAMILIES, ids=lambda f: f.__name__)
 @pytest.mark.parametrize(("seed", "width"), [(0, 1e-4), (1, 1e-4), (2, 1e-11), (3, 1e-11)])
-def test_the_radius_is_inside_its_bounds(family, seed, width, file):
+@pytest.mark.parametrize("large", [radius.LARGE, 0])
+def test_the_radius_is_inside_its_bounds(family, seed, width, large, file, monkeypatch):
+    monkeypatch.setattr(radius, "LARGE", large)
     graph = graphs.draw(family, random.Random(seed), weighted=seed % 2)
     found = call("radius", file(graph), "--width", width, "--json").json
     assert found["upper"] <= found["lower"] * (1 + width)
