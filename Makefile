@@ -13,14 +13,14 @@ demo: $(VENV)/installed
 	$(BIN)/katzrank katz examples/imports.tsv --top 10
 
 test: $(VENV)/has-test $(VENV)/has-peers
-	$(BIN)/pytest -n auto $(ARGS)
+	$(BIN)/pytest -n auto --dist loadgroup $(ARGS)
 
 # The suite on the lowest versions that pyproject.toml allows. They need Python 3.10 to 3.12.
 test-oldest: $(VENV)/has-lint
 	$(BIN)/uv venv --quiet --allow-existing --python $(PYTHON) $(VENV)-oldest
 	$(BIN)/uv pip install --python $(VENV)-oldest --resolution lowest-direct \
 		--editable '.[test,peers]'
-	$(VENV)-oldest/bin/pytest -n auto $(ARGS)
+	$(VENV)-oldest/bin/pytest -n auto --dist loadgroup $(ARGS)
 
 # The wheel and a git install, outside the checkout, read-only and with no environment.
 test-install: $(VENV)/has-lint

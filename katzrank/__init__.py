@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
+from katzrank.base.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from katzrank.api import (
         Certificate,
@@ -19,8 +21,6 @@ if TYPE_CHECKING:
         pagerank,
         solve,
     )
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Certificate",

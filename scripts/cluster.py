@@ -8,6 +8,7 @@ needed when those values are a sweep old, with the kernel that ranks run. `ranks
 """
 
 import argparse
+import contextlib
 import subprocess
 import sys
 import tempfile
@@ -16,6 +17,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
+from statistics import median
 
 import psutil
 
@@ -32,6 +34,7 @@ from katzrank.solver.sweep import BLOCK
 
 PARTS = 2, 4, 8, 16, 32, 64
 PRECISIONS = {"katz": "1e-9", "pagerank": "1e-12"}
+_TURNS = 3  # the two kinds of run alternate, so that a busy spell slows both
 
 
 def count_sweeps(graph: katzrank.Graph, measure: str, alpha: str, cuts: list[int]) -> str:
@@ -67,20 +70,24 @@ def parts(store: Path, alphas: dict[str, str]) -> None:
             )
 
 
-def watch(command: list[str]) -> tuple[float, int]:
-    """The seconds, and the most anonymous memory that any one process held, in MiB."""
-    began, peak = time.perf_counter(), 0
+def seconds(command: list[str]) -> float:
+    began = time.perf_counter()
+    subprocess.run(command, check=True)
+    return time.perf_counter() - began
+
+
+def peak(command: list[str]) -> int:
+    """The most anonymous memory that any one process held, in MiB. Watching slows the run."""
+    most = 0
     with psutil.Popen(command) as job:
         while job.poll() is None:
-            try:
+            with contextlib.suppress(psutil.Error):
                 memories = [p.memory_info() for p in (job, *job.children(recursive=True))]
-            except psutil.Error:
-                continue
-            peak = max(peak, *(memory.rss - memory.shared for memory in memories))
-            time.sleep(0.03)
+                most = max(most, *(memory.rss - memory.shared for memory in memories))
+            time.sleep(0.002)
     if job.returncode:
         raise subprocess.CalledProcessError(job.returncode, command)
-    return time.perf_counter() - began, peak >> 20
+    return most >> 20
 
 
 def ranks(store: Path, alphas: dict[str, str]) -> None:
@@ -92,9 +99,10 @@ def ranks(store: Path, alphas: dict[str, str]) -> None:
             run = [sys.executable, "-m", "katzrank", measure, str(store), "-a", alpha, "-q"]
             run += ["-p", PRECISIONS[measure], "-o", f"{folder}/x.npy", "--threads"]
             alone, spread = [*run, "2"], [*run, "1", "--mpi"]
-            _, part = watch([mpiexec, "-n", "4", *spread])
-            threads, whole = min(watch(alone) for _ in range(2))
-            pair, _ = min(watch([mpiexec, "-n", "2", *spread]) for _ in range(2))
+            whole, part = peak(alone), peak([mpiexec, "-n", "4", *spread])
+            commands = alone, [mpiexec, "-n", "2", *spread]
+            turns = [list(map(seconds, commands)) for _ in range(_TURNS)]
+            threads, pair = map(median, zip(*turns, strict=True))
             print(
                 f"| {measure} | {threads:.1f} s | {pair:.1f} s | {pair / threads:.2f} "
                 f"| {whole} MiB | {part} MiB | {part / whole:.2f} |",

@@ -77,7 +77,9 @@ def main(graph: str | None, bvgraph: Path | None, work: Path) -> None:
     work.mkdir(parents=True, exist_ok=True)
     path = graph or cases.web(cases.crawl(325_000, work), 32).path
     with katzrank.open_graph(path, ids="index", cache=False) as opened:
-        one, two = (sweep_seconds(opened, threads) for threads in (1, 2))
+        # In turns, so that a busy spell on the machine slows both alike.
+        turns = [[sweep_seconds(opened, threads) for threads in (1, 2)] for _ in range(5)]
+        one, two = map(median, zip(*turns, strict=True))
         click.echo("| What | M arcs/s | Yardstick | Ratio | Target |\n|---|--:|--:|--:|--:|")
         report("Sweeps on two threads, against one", opened.arcs, two, one, 1.6)
         report("On one, against scipy's CSR product", opened.arcs, one, product_seconds(opened), 1)

@@ -2,7 +2,7 @@
 
 import click
 
-from katzrank import __version__
+from katzrank.base.version import __version__
 from katzrank.cli.cache import cache
 from katzrank.cli.command import Group
 from katzrank.cli.completion import completion

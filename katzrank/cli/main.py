@@ -89,8 +89,6 @@ def _prepare() -> None:
 
 def _leave(code: int) -> NoReturn:
     """Skip taking numba apart object by object, and waiting for a thread that a pipe blocks."""
-    if "mpi4py.MPI" in sys.modules:  # MPI is finalised with the interpreter
-        sys.exit(code)
     atexit._run_exitfuncs()
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(OSError, ValueError, AttributeError):

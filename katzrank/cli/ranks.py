@@ -40,4 +40,5 @@ def as_rank(command: Callable[[], int]) -> int:
         if last_words := unheard.getvalue().splitlines()[-2:]:
             print(f"rank {farewell.rank}:", *last_words, file=stderr, flush=True)
         farewell.abort(code)
+    farewell.leave()
     return agreed or code

@@ -9,8 +9,8 @@ from typing import Any
 
 import xxhash
 
-from katzrank import __version__
 from katzrank.base.errors import InputError
+from katzrank.base.version import __version__
 from katzrank.formats.rankings.kinds import nodes_path
 from katzrank.formats.rankings.table import Sink
 from katzrank.jobs.result import CERTIFICATE_VERSION, Certificate

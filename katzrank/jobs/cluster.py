@@ -49,7 +49,6 @@ def run_over_mpi(
     with _opened(source, options, resources, ranks) as graph, Staging() as staging:
         resources.observer(Progress("sharing out the rows"))
         rows = _own_rows(graph, ranks)
-        machine.require_memory(len(rows.offsets), resources)
         space = Workspace(graph, kind_for(question), resources, strategy, rows, ranks)
         publication = Publication(staging, resources, inputs)
         for result in score_in(space, question):

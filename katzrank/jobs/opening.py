@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from katzrank import __version__
 from katzrank.base import machine
 from katzrank.base.arcs import ArcSource
 from katzrank.base.errors import InputError, UsageError
@@ -16,6 +15,7 @@ from katzrank.base.labels import Labels, Positions
 from katzrank.base.options import ReadOptions, Resources
 from katzrank.base.progress import Note
 from katzrank.base.threads import Team
+from katzrank.base.version import __version__
 from katzrank.formats.graphs import input_files, read_graph
 from katzrank.store import atomic, building, cached, validation
 from katzrank.store.building import Recipe

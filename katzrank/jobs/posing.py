@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from katzrank.base import machine
 from katzrank.base.errors import KatzrankError, NoSolutionError, NotCertifiedError, UsageError
 from katzrank.base.options import Question
 from katzrank.base.progress import Note
@@ -38,10 +39,28 @@ def written(number: Fraction) -> str:
     return str(number)
 
 
+def _require_form(form: str | None, question: Question) -> None:
+    wanted = None if question.measure != "solve" else "nonnegative" if question.shift else "whole"
+    if form != wanted:
+        names = {None: "a graph", "whole": "an M-matrix", "nonnegative": "the A of sI - A"}
+        raise UsageError(f"the file was read as {names[form]}, but this needs {names[wanted]}.")
+
+
+def _require_memory(space: Workspace, question: Question) -> None:
+    """Some options hold more vectors than opening the graph allowed for."""
+    given = bool(question.seeds) or question.preference is not None
+    jumps = not isinstance(question.dangling, str) or question.dangling != "preference"
+    vectors = given + 6 * jumps + 2 * (question.top is not None) + space.strategy.reproducible
+    bytes_per_node = machine.SOLVER_BYTES_PER_NODE + 8 * vectors
+    machine.require_memory(space.matrix.size, space.resources, bytes_per_node)
+
+
 class Posed:
     """A question, with its vectors read."""
 
     def __init__(self, space: Workspace, question: Question, supply: Supply) -> None:
+        _require_form(space.graph.options.matrix, question)
+        _require_memory(space, question)
         self.space, self.question, self._supply = space, question, supply
         self.records: dict[str, Any] = {"preference": None, "dangling": "preference"}
         self._preference, self._jumps = Given(), None

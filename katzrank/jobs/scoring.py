@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from katzrank.base.arrays import Floats
-from katzrank.base.errors import UsageError
 from katzrank.base.options import Question, Resources, Strategy
 from katzrank.base.progress import Note, Progress
 from katzrank.certify.digits import digits_up
@@ -36,8 +35,6 @@ def score(
 
 def score_in(space: Workspace, question: Question) -> Iterator[Result]:
     """Each result holds the scores of the workspace's own rows."""
-    if question.measure != "solve" and space.graph.options.matrix is not None:
-        raise UsageError(f"{question.measure} needs a graph, and this was read as a matrix.")
     run = _Run(space, question)
     for alpha, fraction in run.alphas:
         yield run.rank(alpha, fraction)

@@ -51,6 +51,8 @@ class Prover:
         self.nonnegative = problem.nonnegative
         self._in_range = suitable.in_range
         self._means = Means.SWEEPS
+        fits = all(self._matrix.exchange.gather(effort.memory >= 16 * self._matrix.size))
+        self._strongest = Means.MAJORANT if fits else Means.REFINEMENT  # two more vectors
         self._solutions = [
             Solution(system, suitable, effort, start)
             for system, start in zip(problem.systems, starts, strict=True)
@@ -75,7 +77,7 @@ class Prover:
                 break
             at_rounding = not refine and Ending.ROUNDING in endings
             if at_rounding or ((earlier < math.inf or refine) and not proof.radius < earlier / 2):
-                if self._means is Means.MAJORANT:
+                if self._means is self._strongest:
                     break
                 self._means = Means(self._means + 1)
             shortfall = max(wanted - UNIT * proof.largest, last_digit) / proof.radius

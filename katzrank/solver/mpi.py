@@ -21,7 +21,7 @@ from katzrank.base.errors import KatzrankError
 
 Outcome = TypeVar("Outcome")
 
-_EAGER = 0.002  # seconds of polling before the first sleep
+_EAGER = 0.1  # seconds of polling before the first sleep: a transfer only moves when polled
 _LONGEST_SLEEP = 0.02
 
 
@@ -125,6 +125,9 @@ class Farewell:
         patience = math.inf if code == 0 else self._PATIENCE if code < 128 else 0.5
         done = wait(self._channel.Iallreduce(*self._codes, MPI.MAX), patience)
         return int(self._codes[1][0]) if done else None
+
+    def leave(self) -> None:
+        MPI.Finalize()
 
     def abort(self, code: int) -> None:
         MPI.COMM_WORLD.Abort(code)

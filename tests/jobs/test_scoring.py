@@ -147,3 +147,11 @@ def test_a_preference_that_underflows_on_its_way_to_doubles_is_refused(small):
     preference = np.array(["1e-320", "3.3e-320", *"00000"], np.longdouble)
     with pytest.raises(katzrank.InputError, match="not a number that a double can hold"):
         katzrank.pagerank(small, preference=preference)
+
+
+def test_options_that_need_more_memory_say_how_much(tmp_path):
+    path = graphs.write(tmp_path / "g.mtx", 2**18, {(0, 1): "1"})
+    asked = "pagerank", path, "--memory", "220M", "-o", tmp_path / "x.npy"
+    assert call(*asked).code == 0
+    ended = call(*asked, "--seed", 1, "--dangling", "uniform")
+    assert (ended.code, "Try --memory 230M" in ended.err) == (2, True)
