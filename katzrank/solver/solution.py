@@ -90,12 +90,17 @@ class Solution:
     def _majorant(self, bound: Floats) -> Floats:
         """A z with (D − αM)·z above the bound, by a margin that its own error cannot undo."""
         matrix, suitable = self.system.matrix, self._suitable
-        margin = float(1 - self.system.alpha * Fraction(suitable.sigma)) / 2
+        # The margin swells z by its share of the room, so by about a sixteenth.
+        margin = float(1 - self.system.alpha * Fraction(suitable.sigma)) / 16
         strategy = replace(self._effort.strategy, method="auto", omega=None, max_sweeps=None)
         effort = Effort(strategy, self._effort.memory)
         rhs, z = bound.copy(), matrix.vector()
         system = System(matrix, self.system.alpha, frozen(rhs))
-        for _ in range(2):
+
+        def solve() -> None:
             Iteration(system, z, RELATIVE, effort, self._shortcut).run(lambda _: margin / 8)
-            rhs += margin * matrix.rows.divisors * z[: matrix.size]
+
+        solve()
+        rhs += margin * matrix.rows.divisors * z[: matrix.size]
+        solve()
         return z
