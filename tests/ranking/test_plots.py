@@ -7,7 +7,8 @@ import pytest
 from katzrank.base.errors import UsageError
 from katzrank.ranking.plots import check_plot, plot_comparison, plot_exponents, plot_run
 
-pytestmark = pytest.mark.filterwarnings("error")
+# matplotlib 3.9 calls pyparsing by names that it has since deprecated.
+pytestmark = pytest.mark.filterwarnings("error", "ignore::DeprecationWarning:matplotlib")
 
 
 def test_a_run_shows_its_bounds_and_its_scores_by_rank():

@@ -14,6 +14,7 @@ def test_blocks_are_scipys_components_in_order(seed):
     rng = np.random.default_rng(seed)
     sources, targets = rng.integers(0, 300, (2, 200 + 40 * seed))
     arcs = sparse.csr_array((np.ones(len(sources)), (sources, targets)), shape=(300, 300))
+    arcs.sum_duplicates()  # scipy 1.13.0 leaves them in, and then never finds the components
     with katzrank.open_graph(arcs) as graph:
         blocks = find_blocks(Workspace.whole(graph, "katz", Resources(), Strategy()).matrix)
     count, labels = connected_components(arcs, connection="strong")
