@@ -8,7 +8,7 @@ from katzrank.base.errors import UsageError
 from katzrank.ranking.plots import check_plot, plot_comparison, plot_exponents, plot_run
 
 # matplotlib 3.9 calls pyparsing by names that it has since deprecated.
-pytestmark = pytest.mark.filterwarnings("error", "ignore::DeprecationWarning:matplotlib")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:'.*deprecated:DeprecationWarning")
 
 
 def test_a_run_shows_its_bounds_and_its_scores_by_rank():
