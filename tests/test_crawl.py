@@ -52,7 +52,7 @@ def test_true_error_is_within_the_bound(source, crawl, transposed, exact, tmp_pa
 
 
 def test_a_fixed_point_of_doubles_is_not_taken_for_the_answer(crawl, exact):
-    """Plain sweeps stop moving about 1e-11 away, as one row has 18,235 terms."""
+    """Plain sweeps stop moving over 1e-12 away, as one row has 18,235 terms."""
     result = katzrank.katz(crawl, alpha="0.006", precision=1e-13, method="gauss-seidel")
     assert np.abs(result.scores - exact["katz"]).max() <= result.certificate.error_bound <= 1e-13
 
