@@ -1,11 +1,11 @@
 """Numbers, columns and records as a person reads them."""
 
-import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import Any
 
+from katzrank.base.records import strict_json
 from katzrank.cli.streams import print_result, printable
 
 
@@ -36,7 +36,7 @@ def record(facts: Mapping[str, Any]) -> str:
 
 
 def print_json(facts: Mapping[str, Any]) -> None:
-    print_result(json.dumps(_strict(facts), indent=2, allow_nan=False))
+    print_result(strict_json(facts))
 
 
 def _rounded(value: float, digits: int, rounding: str) -> str:
@@ -63,16 +63,3 @@ def _text(value: Any) -> str:
     if isinstance(value, str) and not value.strip():
         return repr(value)
     return f"{value:,}" if isinstance(value, int) else str(value)
-
-
-def _strict(value: Any) -> Any:
-    """JSON has no infinity, so that becomes null."""
-    if isinstance(value, Mapping):
-        return {key: _strict(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple):
-        return [_strict(entry) for entry in value]
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if value is None or isinstance(value, int | str):
-        return value
-    return _strict(value.tolist()) if hasattr(value, "tolist") else str(value)

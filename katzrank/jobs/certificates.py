@@ -10,6 +10,7 @@ from typing import Any
 import xxhash
 
 from katzrank.base.errors import InputError
+from katzrank.base.records import strict_json
 from katzrank.base.version import __version__
 from katzrank.formats.rankings.kinds import nodes_path
 from katzrank.formats.rankings.table import Sink
@@ -79,7 +80,7 @@ def certificate_bytes(certificate: Certificate, written: Written) -> bytes:
         del record["top_certified"]
     record |= {key: value for key, value in record.pop("details").items() if key not in record}
     record["output"] = vars(written)
-    return json.dumps(_plain(record), indent=2, allow_nan=False).encode() + b"\n"
+    return strict_json(record).encode() + b"\n"
 
 
 def read_certificate(ranking: Path) -> tuple[dict[str, Any] | None, bool]:
@@ -122,16 +123,3 @@ def _load(path: Path) -> dict[str, Any] | None:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is damaged: {error}. Remove it, or rank again.") from error
     return record if isinstance(record, dict) and "format_version" in record else None
-
-
-def _plain(value: Any) -> Any:
-    """What strict JSON can hold. Fractions and paths become text, and infinities null."""
-    if isinstance(value, dict):
-        return {str(key): _plain(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(entry) for entry in value]
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if value is None or isinstance(value, int | str):
-        return value
-    return _plain(value.tolist()) if hasattr(value, "tolist") else str(value)
