@@ -111,6 +111,18 @@ def test_a_failure_is_told_once_and_writes_nothing(option, code, words, weighted
     assert os.listdir(tmp_path) == ["graph.mtx"]
 
 
+@pytest.mark.parametrize(("alpha", "code"), [("0.001", 0), ("5", 3)])
+def test_ranks_leave_through_the_exit_handlers_that_mpi_needs(alpha, code, weighted, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import ctypes\n"
+        "libc, words = ctypes.CDLL(None), b'signed off'\n"
+        "libc.__cxa_atexit(libc.puts, words, None)\n"
+    )
+    asked = "katz", weighted[2], "-a", alpha, "-o", tmp_path / "x.npy"
+    ended = over(3, *asked, env={"PYTHONPATH": str(tmp_path)})
+    assert (ended.code, ended.out.count("signed off")) == (code, 3)
+
+
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])
 def test_the_death_of_one_rank_ends_the_job(number, tmp_path):
     graph = graphs.write(tmp_path / "g.mtx", 90, {(i, (i - 1) % 90): "1" for i in range(90)})

@@ -7,7 +7,7 @@ import io
 import os
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 from katzrank.base.errors import KatzrankError
@@ -21,9 +21,9 @@ def run() -> NoReturn:
     """The `katzrank` command."""
     _prepare()
     if "--mpi" in sys.argv:
-        from katzrank.cli.ranks import as_rank
+        from katzrank.cli.ranks import as_rank, exit_rank
 
-        _leave(as_rank(_until_a_signal))
+        _leave(as_rank(_until_a_signal), exit_rank)
     _leave(_until_a_signal())
 
 
@@ -87,10 +87,10 @@ def _prepare() -> None:
     resume.start()
 
 
-def _leave(code: int) -> NoReturn:
+def _leave(code: int, end: Callable[[int], NoReturn] = os._exit) -> NoReturn:
     """Skip taking numba apart object by object, and waiting for a thread that a pipe blocks."""
     atexit._run_exitfuncs()
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(OSError, ValueError, AttributeError):
             stream.flush()
-    os._exit(code)
+    end(code)

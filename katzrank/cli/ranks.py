@@ -1,9 +1,12 @@
 """The life of a process that is one rank of an MPI job."""
 
+import ctypes
 import io
+import os
 import sys
 import traceback
 from collections.abc import Callable
+from typing import NoReturn
 
 from katzrank.base.errors import UsageError
 from katzrank.cli.streams import print_error
@@ -42,3 +45,13 @@ def as_rank(command: Callable[[], int]) -> int:
         farewell.abort(code)
     farewell.leave()
     return agreed or code
+
+
+def exit_rank(code: int) -> NoReturn:
+    """Through C's exit handlers, since MPICH signs off from its launcher in one of them.
+
+    Without that the launcher takes the rank for dead, and reports 9 or 0 whatever the code was.
+    """
+    if os.name == "posix":
+        ctypes.CDLL(None).exit(code)
+    sys.exit(code)
