@@ -23,6 +23,8 @@ _ENDS = (
 _SOURCES = {word for words, _ in _ENDS for word in words.split()}
 _TARGETS = {word for _, words in _ENDS for word in words.split()}
 _WEIGHT = re.compile(r"(edge|arc|link)?[ _.]?weights?(:\w+| ?[(\[].*[)\]])?", re.IGNORECASE)
+# What pandas and R call the row numbers that they write, and what databases call an arc's key.
+_ROW_NAME = re.compile(r"|unnamed: 0|index|(row|edge|arc|link)[ _]?id", re.IGNORECASE)
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W_A-Z]+")
 
 
@@ -48,7 +50,8 @@ class Columns:
 
     def note_on_rest(self, filled: Sequence[int], options: ReadOptions) -> str | None:
         """A note if a column that was left out could be the one that the user wants."""
-        rest = [at for at in filled if at not in (self.source, self.target, self.weight)]
+        used = self.source, self.target, self.weight, *range(_key_columns(self.names))
+        rest = [at for at in filled if at not in used]
         ends_sure = bool(options.source and options.target) or named_ends(self.names) is not None
         weight_sure = self.weight is not None or options.unweighted
         if not rest or (weight_sure and (ends_sure or len(rest) == 1)):
@@ -107,8 +110,7 @@ def choose_columns(names: Sequence[str], width: int, options: ReadOptions, place
         source = ends[0]
     if target is None and ends[1] not in (source, weight):
         target = ends[1]
-    # A first column without a name is the row number that pandas and R write.
-    first = int(len(names) > 2 and not names[0])
+    first = _key_columns(names)
     free = [at for at in range(first, first + 2 + (weight is not None)) if at < width]
     free = [at for at in free if at not in (source, target, weight, *weights)]
     if source is None and free and (target is None or free[0] < target or options.target):
@@ -134,6 +136,11 @@ def refuse_table_options(options: ReadOptions, place: str) -> None:
             raise UsageError(
                 f"{place}: this format states its own nodes and arcs. Drop --{option}."
             )
+
+
+def _key_columns(names: Sequence[str]) -> int:
+    """1 if the first column only names the rows, else 0."""
+    return int(len(names) > 2 and bool(_ROW_NAME.fullmatch(names[0])))
 
 
 def _stated(wish: str, names: Sequence[str], width: int, option: str) -> int:

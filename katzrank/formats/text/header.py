@@ -69,7 +69,7 @@ def find_top(name: str, rows: list[Row], options: ReadOptions) -> Top:
         doubt = f"Took {first} for a header. If it is an arc, give --no-header."
         return Top(below, first, titles, doubt)
     top = Top([first, *below], None, titles)
-    if _stands_apart(first, below):
+    if _stands_apart(first, below) or _may_number_columns(first, below):
         top.doubt = f"Took {first} for an arc. If it is a header, give --header."
     return top
 
@@ -116,6 +116,9 @@ def _count_titles(rows: list[Row], options: ReadOptions) -> int:
 
 def _heads(first: Row, below: list[Row]) -> bool:
     """Whether the first row has words where all others have numbers, or is like "node1,node2"."""
+    if below and _is_numbering(first):
+        ends = (cell for row in below for cell in row.cells[:2])
+        return not first.cells[0] or not any(map(INTEGER.fullmatch, ends))
     if not below or any(map(NUMBER.fullmatch, first.cells)) or first.filled < 2:
         return False
     if any(first.cells[at] for at in _number_columns(below) if at >= 2 and at < len(first.cells)):
@@ -137,8 +140,26 @@ def _stands_apart(first: Row, below: list[Row]) -> bool:
     ):
         return True
     if all(map(NUMBER.fullmatch, first.cells[:2])):
-        return bool(below) and not numbers & {0, 1} and first.cells[:2] == ["0", "1"]  # pandas
+        return False
     return bool(below) and not _recurs(first, below)
+
+
+def _is_numbering(row: Row) -> bool:
+    """Whether a row is 0,1,2… or ,0,1,2…, as pandas heads the columns of a table without names."""
+    cells = row.cells if row.cells[0] else row.cells[1:]
+    return len(cells) > 1 and cells == [str(at) for at in range(len(cells))]
+
+
+def _may_number_columns(first: Row, below: list[Row]) -> bool:
+    """0,1 above other integers is pandas' header as often as it is an arc.
+
+    With spaces, or with tabs at the head of node 0's sorted arcs, it is nearly always an arc.
+    """
+    if not below or not _is_numbering(first) or first.line.number > 1 or " " in first.line.text:
+        return False
+    following = below[0].cells
+    goes_on = following[0] == "0" and following[1:2] not in (["0"], ["1"])
+    return not (goes_on and "\t" in first.line.text)
 
 
 def _recurs(first: Row, below: list[Row]) -> bool:

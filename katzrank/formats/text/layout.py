@@ -108,7 +108,7 @@ def detect_layout(head: Head, options: ReadOptions) -> Layout:
         declared.undirected = all(kind in ("undirected", "mutual") for kind in kinds)
     filled = [at for at in range(min(width, 64)) if at != kind_column and _cells(top.body, at)]
     if rest := columns.note_on_rest(filled, options):
-        notes.append(rest)
+        notes += [rest, *_row_numbers(top.body, columns, options)]
     if options.delimiter is None and not hint and not names:
         notes += _rival_delimiter(top.body, columns, delimiter)
 
@@ -214,6 +214,15 @@ def _pointed_integers(labels: list[str]) -> list[str]:
         f"Labels are kept as typed, so {pointed[0]} is not {pointed[0][:-2]}. "
         "With --ids index they are one node."
     ]
+
+
+def _row_numbers(body: list[Row], columns: Columns, options: ReadOptions) -> list[str]:
+    """A first column that counts the rows, and that was taken for the sources by default."""
+    guessed = not (options.source or options.target or named_ends(columns.names))
+    counts = ([str(start + at) for at in range(len(body))] for start in (0, 1))
+    if guessed and columns.source == 0 and len(body) > 2 and _cells(body, 0) in counts:
+        return ["Column 1 counts the rows. If it holds no nodes, give --source 2 --target 3."]
+    return []
 
 
 def _rival_delimiter(body: list[Row], columns: Columns, delimiter: str) -> list[str]:
