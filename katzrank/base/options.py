@@ -69,6 +69,12 @@ class Question:
     shift: Fraction | None = None
     top: int | None = None
 
+    @property
+    def dangling_word(self) -> str | None:
+        """What `dangling` says, or None if it is a distribution."""
+        word = self.dangling if isinstance(self.dangling, str) else None
+        return word if word in ("preference", "uniform") else None
+
 
 @dataclass(frozen=True)
 class Strategy:

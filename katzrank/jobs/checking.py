@@ -44,7 +44,7 @@ def _check_numbers(question: Question) -> None:
 
 
 def _check_combinations(question: Question) -> None:
-    jumps = not (isinstance(question.dangling, str) and question.dangling == "preference")
+    jumps = question.dangling_word != "preference"
     if question.alphas and question.fractions:
         raise UsageError("--alpha and --fraction both set alpha. Give one of them.")
     if question.seeds and question.preference is not None:

@@ -49,7 +49,7 @@ def _require_form(form: str | None, question: Question) -> None:
 def _require_memory(space: Workspace, question: Question) -> None:
     """Some options hold more vectors than opening the graph allowed for."""
     given = bool(question.seeds) or question.preference is not None
-    jumps = not isinstance(question.dangling, str) or question.dangling != "preference"
+    jumps = question.dangling_word != "preference"
     vectors = given + 6 * jumps + 2 * (question.top is not None) + space.strategy.reproducible
     bytes_per_node = machine.SOLVER_BYTES_PER_NODE + 8 * vectors
     machine.require_memory(space.matrix.size, space.resources, bytes_per_node)
@@ -69,12 +69,10 @@ class Posed:
             signed = question.measure == "solve"
             what = "--seed" if seeds else "the right-hand side" if signed else "the preference"
             self._preference, self.records["preference"] = load_given(space, vector, what, signed)
-        if not (
-            isinstance(question.dangling, str) and question.dangling in ("preference", "uniform")
-        ):
+        if question.dangling_word is None:
             what = "the dangling distribution"
             self._jumps, self.records["dangling"] = load_given(space, question.dangling, what)
-        elif question.dangling == "uniform":
+        elif question.dangling_word == "uniform":
             self._jumps, self.records["dangling"] = None if vector is None else Given(), "uniform"
 
     def alphas(self) -> list[tuple[Fraction, Fraction | None]]:

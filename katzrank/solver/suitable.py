@@ -21,6 +21,7 @@ from katzrank.solver.iteration import RELATIVE, Ending, Iteration
 
 _REACH = Fraction(3, 2)  # α′/α at most
 _WIDE = 40  # a range of w, in bits, that is worth trying to shrink
+_WORTH_NARROWING = 6  # bits that a try must take off that range
 _BLIND_STEPS = 12  # for an α′ that may be past 1/ρ
 _LOOKS_FROM_ABOVE = 6, 16, 32
 _MOST_TRIES = 8
@@ -45,17 +46,17 @@ def find_suitable(
     distance = min((_REACH - 1) * alpha, (limit - alpha) / 2)
     for _ in range(_MOST_TRIES):
         found = _attempt(matrix, alpha, alpha + distance, effort, math.inf)
-        if (
-            best
-            and best.in_range
-            and not (found and found.largest_exponent < best.largest_exponent - 6)
-        ):
+        if best and best.in_range and not _is_narrower(found, best):
             break
         best = found or best
         if best and best.largest_exponent <= _WIDE:
             break
         distance /= 8
     return best
+
+
+def _is_narrower(found: Suitable | None, best: Suitable) -> bool:
+    return found is not None and found.largest_exponent < best.largest_exponent - _WORTH_NARROWING
 
 
 def _from_above(matrix: Matrix, alpha: Fraction, effort: Effort) -> Suitable | None:
