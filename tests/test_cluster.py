@@ -27,6 +27,12 @@ def over(ranks, *arguments, **settings):
     return spawn(MPIEXEC, "-n", ranks, *KATZRANK, *arguments, "--mpi", **settings)
 
 
+def on_two_hosts(first, second):
+    """Two ranks, each with its own folder and command."""
+    launch = [["-n", 1, "-wdir", folder, *command, "--mpi"] for folder, *command in (first, second)]
+    return spawn(MPIEXEC, *launch[0], ":", *launch[1])
+
+
 def assert_certified(path, exact, precision):
     scores = np.load(path) if path.suffix == ".npy" else np.fromfile(path, ">f8")
     bound = json.loads(Path(f"{path}.json").read_text())["error_bound"]
@@ -74,6 +80,17 @@ def test_more_ranks_than_nodes_from_standard_input():
     assert ended.scores == {"c": Fraction(7, 4), "b": Fraction(3, 2), "a": 1}
 
 
+@pytest.mark.xfail(run=False, reason="hangs: a rank with no rows makes no accelerator")
+def test_ranks_with_no_rows_leap_with_the_others(tmp_path):
+    entries = {(i, i): "2.64943474" for i in range(3)}
+    entries |= dict.fromkeys([(2, 0), (2, 1), (0, 1), (1, 2)], "-1")
+    matrix, rhs = graphs.write(tmp_path / "m.mtx", 3, entries), tmp_path / "b.npy"
+    np.save(rhs, [2, 0.00014, 0])
+    asked = "solve", matrix, rhs, "-p", "1e-14", "-o", tmp_path / "x.npy"
+    assert over(5, *asked, env={"MPIEXEC_TIMEOUT": "300"}).code == 0
+    assert_certified(tmp_path / "x.npy", oracle.solve(3, entries, [2, 0.00014, 0]), 1e-14)
+
+
 def test_top_rows_and_their_ranks_are_those_of_one_machine(weighted, tmp_path):
     asked = "pagerank", weighted[2], "--top", 4, "-o"
     assert over(3, *asked, tmp_path / "spread.csv").code == 0
@@ -84,6 +101,15 @@ def test_top_rows_and_their_ranks_are_those_of_one_machine(weighted, tmp_path):
     )
     assert spread == pytest.approx(alone, abs=2e-12)
     assert json.loads((tmp_path / "spread.csv.json").read_text())["top_certified"]
+
+
+def test_a_rival_on_another_rank_counts_against_the_top(tmp_path):
+    graph, given = graphs.write(tmp_path / "g.mtx", 6, {(2, 3): "1"}), tmp_path / "v.txt"
+    given.write_text("1 0.30000000000000004\n6 0.3\n")  # closer than their rounding
+    path = tmp_path / "x.csv"
+    assert over(2, "katz", graph, "--preference", given, "--top", 1, "-o", path).code == 0
+    assert path.read_text().splitlines()[1].endswith(",1,1,2")
+    assert json.loads(Path(f"{path}.json").read_text())["top_certified"] is False
 
 
 def test_solve(tmp_path):
@@ -108,6 +134,52 @@ def test_solve(tmp_path):
 def test_a_failure_is_told_once_and_writes_nothing(option, code, words, weighted, tmp_path):
     ended = over(3, "katz", weighted[2], *option, "-o", tmp_path / "x.npy")
     assert (ended.code, ended.err.count(words)) == (code, 1)
+    assert os.listdir(tmp_path) == ["graph.mtx"]
+
+
+@pytest.mark.skipif(not os.path.exists("/proc/self/cwd"), reason="no path differs by process")
+@pytest.mark.parametrize("weight", ["2", "3"], ids=["same", "other"])
+def test_a_copy_of_the_store_must_hold_the_same_graph(weight, tmp_path):
+    arcs = {(0, 1): "2", (1, 2): "1", (2, 3): "2", (3, 0): "1", (0, 2): "1"}
+    folders = {tmp_path / "a": arcs, tmp_path / "b": arcs | {(2, 3): weight}}
+    for folder, held in folders.items():
+        folder.mkdir()
+        assert call("convert", graphs.write(folder / "g.mtx", 4, held), folder / "store").code == 0
+    path = tmp_path / "x.npy"
+    asked = *KATZRANK, "katz", "/proc/self/cwd/store", "-a", "0.1", "-o", path
+    ended = on_two_hosts(*((folder, *asked) for folder in folders))
+    if weight == "2":
+        assert ended.code == 0
+        assert_certified(path, oracle.katz(4, arcs, "0.1"), 1e-9)
+    else:
+        assert (ended.code, ended.err.count("see different graphs")) == (1, 1)
+        assert not path.exists()
+
+
+def test_rank_0_decides_whether_the_output_is_a_file(weighted, tmp_path):
+    size, _, graph = weighted
+    (tmp_path / "a").mkdir()
+    (tmp_path / "a" / "x.npy").symlink_to(os.devnull)
+    proof = tmp_path / "proof.json"
+    asked = *KATZRANK, "pagerank", graph, "-o", "x.npy", "--certificate", proof
+    assert on_two_hosts((tmp_path / "a", *asked), (tmp_path, *asked)).code == 0
+    assert json.loads(proof.read_text())["nodes"] == size
+
+
+def test_rank_0_decides_whether_the_output_is_a_terminal(weighted, tmp_path):
+    screen, device = os.openpty()
+    asked = *KATZRANK, "pagerank", weighted[2], "-a", "0.5", "-a", "0.6"
+    redirect = "sh", "-c", f'exec "$@" > {os.ttyname(device)}', "-"
+    with open(screen), open(device):
+        ended = on_two_hosts((tmp_path, *redirect, *asked), (tmp_path, *asked))
+    assert (ended.code, ended.err.count("every score is within")) == (0, 2)
+
+
+def test_a_rank_that_fails_alone_is_heard(weighted, tmp_path):
+    asked = *KATZRANK, "pagerank", weighted[2], "-o", "x.npy"
+    ended = on_two_hosts((tmp_path, *asked), (tmp_path, *asked, "--memory", "200M"))
+    assert ended.code != 0
+    assert "rank 1: katzrank: error:" in ended.err
     assert os.listdir(tmp_path) == ["graph.mtx"]
 
 

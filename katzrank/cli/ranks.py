@@ -4,12 +4,26 @@ import ctypes
 import io
 import os
 import sys
+import time
 import traceback
 from collections.abc import Callable
 from typing import NoReturn
 
 from katzrank.base.errors import UsageError
-from katzrank.cli.streams import print_error
+from katzrank.cli.streams import is_terminal, print_error
+
+_LAST_WORDS_SECONDS = 0.2  # an abort makes the launcher drop what it has yet to pass on
+
+
+class _Unheard(io.StringIO):
+    """Stands in for a stream of rank 0."""
+
+    def __init__(self, terminal: bool = False) -> None:
+        super().__init__()
+        self._terminal = terminal
+
+    def isatty(self) -> bool:
+        return self._terminal
 
 
 def require_mpi() -> None:
@@ -29,11 +43,13 @@ def as_rank(command: Callable[[], int]) -> int:
     except UsageError as error:
         print_error(str(error))
         return error.exit_code
-    from katzrank.solver.mpi import Farewell
+    from katzrank.solver.mpi import Farewell, Ranks
 
-    farewell, stderr, unheard = Farewell(), sys.stderr, io.StringIO()
+    farewell, stderr, unheard = Farewell(), sys.stderr, _Unheard()
+    # What may be asked for depends on it, and the ranks must agree.
+    terminal = Ranks().gather(is_terminal(sys.stdout))[0]
     if farewell.rank:
-        sys.stdout = sys.stderr = unheard
+        sys.stdout, sys.stderr = _Unheard(terminal), unheard
     try:
         code = command()
     except Exception:  # it must not leave the others waiting
@@ -42,6 +58,7 @@ def as_rank(command: Callable[[], int]) -> int:
     if (agreed := farewell.agree(code)) is None:
         if last_words := unheard.getvalue().splitlines()[-2:]:
             print(f"rank {farewell.rank}:", *last_words, file=stderr, flush=True)
+        time.sleep(_LAST_WORDS_SECONDS)
         farewell.abort(code)
     farewell.leave()
     return agreed or code

@@ -5,6 +5,7 @@ import mmap
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -53,7 +54,8 @@ def run_over_mpi(
         publication = Publication(staging, resources, inputs)
         for result in score_in(space, question):
             named = output.for_alpha(result.alpha_text)
-            if named.path and named.kind.is_array and not named.plot and is_regular(named.path):
+            # Rank 0 decides: on another host the path may name something else.
+            if named.path and ranks.lead(partial(_takes_parts, named)):
                 _write_in_parts(result, named, named.path, staging, publication, ranks)
                 result = _best(result, _SHOWN, ranks)
             else:
@@ -97,7 +99,18 @@ def _opened(
             plain = ReadOptions(matrix=options.matrix)
             graph = open_graph(folder, plain, resources, check_memory=False, check_store=False)
             graphs.append(stack.enter_context(graph))
+        _require_one_graph(graphs[0], ranks)
         yield graphs[0]
+
+
+def _require_one_graph(graph: Graph, ranks: Ranks) -> None:
+    """Rows from two graphs would be certified as those of rank 0's."""
+    store = graph.store
+    if len(set(ranks.gather((store.content_hash, store.weight_error, store.out_weight_error)))) > 1:
+        raise InputError(
+            f"the ranks see different graphs in {graph.folder}: it has just been replaced, or "
+            "hosts have their own copies. Convert the graph to a shared file system, and run again."
+        )
 
 
 def _own_rows(graph: Graph, ranks: Ranks) -> Rows:
@@ -125,6 +138,12 @@ def _spill(graph: Graph, offsets: Ints, halo: Halo) -> tuple[Ints, Ids]:
     return (
         np.frombuffer(mapping, np.int64, len(offsets)),
         np.frombuffer(mapping, np.uint32, int(offsets[-1]), offsets.nbytes),
+    )
+
+
+def _takes_parts(output: Output) -> bool:
+    return bool(
+        output.path and output.kind.is_array and not output.plot and is_regular(output.path)
     )
 
 
