@@ -41,13 +41,13 @@ class Supply:
         self._latest: Suitable | None = None  # serves a run's other α even if it cannot be saved
         self.sweeps = 0  # spent on suitable vectors
 
-    def bracket(self, enough: Callable[[Bracket], bool]) -> Bracket:
+    def bracket(self, enough: Callable[[Bracket], bool], patient: bool = True) -> Bracket:
         """Bounds on ρ that are enough, or else the best that could be found."""
         kind = self._space.kind
         if self._trust and (shelved := self._lead(lambda: self._shelf.bracket(kind))):
             self._bracket = self._bracket.meet(Bracket(*shelved))
-        if not enough(self._bracket):
-            self._bracket = self._bracket.meet(self._narrow(enough))
+        if not enough(self._bracket) and (found := self._narrow(enough, patient)) != Bracket():
+            self._bracket = self._bracket.meet(found)
             if self._trust:
                 self._lead(lambda: self._shelf.save_bracket(kind, *self._bracket))
         return self._bracket
@@ -72,33 +72,35 @@ class Supply:
 
         def settles(bracket: Bracket) -> bool:
             if alpha * Fraction(bracket.lower) >= 1:
-                return bracket.width <= 1e-4  # so that the limit is worth telling
+                # The limit on α must be worth telling, but a whole matrix has no α.
+                return bracket.width <= 1e-4 or self._space.kind == "solve"
             if not float(alpha) * bracket.upper < 1:
                 return False
             room = 1 - alpha * Fraction(bracket.upper)
             return room > Fraction(1, 2) or alpha * Fraction(bracket.upper - bracket.lower) < room
 
-        def bracket() -> Bracket:
+        def upper(patient: bool) -> float | None:
             # A bracket from the shelf would make α′, and so the last digits, depend on the cache.
-            found = self._narrow(settles) if self._reproducible else self.bracket(settles)
+            found = (self._narrow if self._reproducible else self.bracket)(settles, patient)
+            if not (patient or settles(found)):
+                return None
             if not (found.upper < float("inf") and alpha * Fraction(found.upper) < 1):
                 raise NoRoomError(found)
-            return found
+            return found.upper
 
         space = self._space
         strategy = Strategy(max_sweeps=max_sweeps, reproducible=self._reproducible)
         effort = space.effort("finding a suitable vector", strategy)
         effort.observer(Progress(effort.phase, unit="sweeps"))
-        suitable = find_suitable(space.matrix, alpha, bracket, effort)
+        suitable = find_suitable(space.matrix, alpha, upper, effort)
         self.sweeps += effort.sweeps
         if suitable is None:
             raise NoRoomError(self._bracket)
         return suitable
 
-    def _narrow(self, enough: Callable[[Bracket], bool]) -> Bracket:
-        return narrow(
-            self._space.matrix, enough, self._space.effort("bounding the spectral radius")
-        )
+    def _narrow(self, enough: Callable[[Bracket], bool], patient: bool) -> Bracket:
+        effort = self._space.effort("bounding the spectral radius")
+        return narrow(self._space.matrix, enough, effort, patient)
 
     def _make(self, alpha: Fraction) -> Offer:
         self._latest = self.compute(alpha)

@@ -22,8 +22,11 @@ class Effort:
 
     @property
     def exhausted(self) -> bool:
+        return not self.allows(1)
+
+    def allows(self, passes: int) -> bool:
         limit = self.strategy.max_sweeps
-        return limit is not None and self.passes + 1 > limit
+        return limit is None or self.passes + passes <= limit
 
     def report(self, bound: float | None = None) -> None:
         """Tells the observer, once for each sweep counted."""

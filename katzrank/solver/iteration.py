@@ -12,6 +12,7 @@ from katzrank.solver.acceleration import Accelerator
 from katzrank.solver.direct import Shortcut
 from katzrank.solver.effort import Effort
 from katzrank.solver.exchange import ROW_COST
+from katzrank.solver.krylov import BYTES_A_NODE, Krylov
 from katzrank.solver.sweep import BLOCK, Gauge, Pace, Tally, Trail, leap, remember, sweep
 
 RELATIVE = frozen(np.zeros(0, np.uint8))  # no exponents: steps are measured against the values
@@ -23,6 +24,7 @@ _COOLING = 0.3  # the least share of its heat that a quiet block keeps
 _FIRST_REVIEW = 100
 _MOST_STEPS = 1_000_000  # unless the user sets a limit
 _CALL_COST = 20_000  # the interpreter's share of a sweep, in arcs
+_WORTH_KRYLOV = 1_000  # passes that remain
 _IDLE = Tally(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
@@ -59,6 +61,7 @@ class Iteration:
         self._accelerator = None if self._plain or not len(exponents) else Accelerator()
         self._shortcut = shortcut or Shortcut(matrix, self._alpha, effort.memory)
         self._solved_directly = False
+        self._krylov_below = 0.0  # BiCGStab takes over from a change smaller than this
         self._last_asleep_below = 0.0
         self._awake = 1.0  # the share of the rows
         self._review = (_FIRST_REVIEW, math.inf)  # its step, and the change at the one before
@@ -88,6 +91,10 @@ class Iteration:
                 return Ending.REACHED if tally.change <= asked else Ending.ROUNDING
             if self.steps >= self._review[0] and not self._is_worth_going_on(tally, target):
                 return Ending.TOO_SLOW
+            if not done and tally.change < self._krylov_below:
+                self._run_krylov(tally.change, target, wanted)
+                asleep_below = 0.0
+                continue
             self._accelerate(tally, asleep_below)
 
             # Blocks that sleep are woken now and then: their predecessors may have moved on.
@@ -128,6 +135,21 @@ class Iteration:
         if self._accelerator and (length := self._accelerator.advise(tally, self._awake)):
             self._system.matrix.over_rows(leap, self.y, self._trail, asleep_below, length)
 
+    def _run_krylov(self, change: float, target: float, wanted: Callable[[float], float]) -> None:
+        """Until the steps should be small enough. If it stalls, sweeps go on to the next review."""
+        krylov, effort = Krylov(self._system, self.y), self._effort
+        patience = 100 + self.steps  # in iterations
+        effort.passes += 1
+        while change * krylov.shrunk > target / 8:
+            if krylov.broken or krylov.idle > patience or not effort.allows(3):
+                self._krylov_below = 0.0
+                return
+            krylov.iterate()
+            self.steps += 2
+            effort.passes += 2
+            wanted(change * krylov.shrunk)
+        self._krylov_below = change / 2
+
     def _take_shortcut(self) -> None:
         if self._shortcut.solve and not self._solved_directly and not self._plain:
             self._solved_directly = True
@@ -137,7 +159,7 @@ class Iteration:
                 self._accelerator = None
 
     def _is_worth_going_on(self, tally: Tally, target: float) -> bool:
-        """Projects how many steps remain, and factorises if that would be cheaper."""
+        """Projects how many steps remain, and turns to other means if they would be cheaper."""
         matrix = self._system.matrix
         if tally.change <= target:
             return True
@@ -154,7 +176,13 @@ class Iteration:
             self._shortcut.prepare(self.steps)
             if self._shortcut.solve and not self._solved_directly:
                 return True
+            if remaining * tally.rows > _WORTH_KRYLOV * matrix.nodes and self._krylov_fits():
+                self._krylov_below = math.inf
         # Until values have had time to cross the graph, steps need not shrink at all.
         crossing = self.steps < min(2 * matrix.nodes, 100_000) + 2_000
         limited = self._effort.strategy.max_sweeps is not None
         return crossing or limited or self.steps + remaining <= _MOST_STEPS
+
+    def _krylov_fits(self) -> bool:
+        exchange = self._system.matrix.exchange
+        return all(exchange.gather(self._effort.memory >= BYTES_A_NODE * exchange.width))

@@ -11,19 +11,25 @@ from katzrank.solver.effort import Effort
 from katzrank.solver.power import PowerMethod
 
 LARGE = 2**22  # arcs
-_INVERSE_AFTER = 150
+_SLOW = 150  # products
 _WITHOUT_BLOCKS = 45  # products
 
 
-def narrow(matrix: Matrix, enough: Callable[[Bracket], bool], effort: Effort) -> Bracket:
-    """Proven bounds: the first that are enough, or the best that reasonable work gives."""
+def narrow(
+    matrix: Matrix, enough: Callable[[Bracket], bool], effort: Effort, patient: bool = True
+) -> Bracket:
+    """Proven bounds: the first that are enough, or the best that reasonable work gives.
+
+    If not `patient`, there are none where the power method proves slow.
+    """
     effort.observer(Progress(effort.phase, unit="products"))
     # Finding components costs as much as many products, and most large graphs do without.
     if matrix.total(len(matrix.rows.predecessors)) > LARGE:
         rough = _run(PowerMethod(matrix, None, effort.memory), enough, effort, _WITHOUT_BLOCKS)
         if enough(rough):
             return rough
-    return _run(PowerMethod(matrix, find_blocks(matrix), effort.memory), enough, effort, math.inf)
+    search = PowerMethod(matrix, find_blocks(matrix), effort.memory)
+    return _run(search, enough, effort, math.inf if patient else _SLOW)
 
 
 def _run(
@@ -46,6 +52,6 @@ def _run(
             proven = search.prove()
             if stuck or enough(proven):
                 return proven
-        if search.steps >= _INVERSE_AFTER:
+        if search.steps > _SLOW:
             search.try_inverse()
     return Bracket()

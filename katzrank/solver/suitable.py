@@ -15,7 +15,6 @@ import numpy as np
 from katzrank.base.arrays import Floats
 from katzrank.base.system import ONES, Matrix, System
 from katzrank.certify.collatz import Suitable, measure_suitable
-from katzrank.solver.bracket import Bracket
 from katzrank.solver.effort import Effort
 from katzrank.solver.iteration import RELATIVE, Ending, Iteration
 
@@ -25,12 +24,17 @@ _WORTH_NARROWING = 6  # bits that a try must take off that range
 _BLIND_STEPS = 12  # for an α′ that may be past 1/ρ
 _LOOKS_FROM_ABOVE = 6, 16, 32
 _MOST_TRIES = 8
+_STEPS_AT_ALPHA = 4_096
 
 
 def find_suitable(
-    matrix: Matrix, alpha: Fraction, bracket: Callable[[], Bracket], effort: Effort
+    matrix: Matrix, alpha: Fraction, upper_bound: Callable[[bool], float | None], effort: Effort
 ) -> Suitable | None:
-    """A vector with ασ < 1. bracket() bounds ρ, with α·upper < 1; it is called only if needed."""
+    """A vector with ασ < 1.
+
+    upper_bound(patient) bounds ρ below 1/α, or if not patient may give up. It is called only if
+    needed.
+    """
     if matrix.stochastic and alpha < 1:
         if found := _from_above(matrix, alpha, effort):
             return found
@@ -39,7 +43,10 @@ def find_suitable(
         found = _attempt(matrix, alpha, _REACH * alpha, effort, _BLIND_STEPS)
         if found is not None:
             return found
-        upper = bracket().upper
+        if (upper := upper_bound(False)) is None:
+            if found := _at_alpha(matrix, alpha, effort):
+                return found
+            upper = upper_bound(True)
         limit = 1 / Fraction(upper) if upper else 2 * alpha
 
     best: Suitable | None = None
@@ -82,6 +89,27 @@ def _from_above(matrix: Matrix, alpha: Fraction, effort: Effort) -> Suitable | N
     return None
 
 
+def _at_alpha(matrix: Matrix, alpha: Fraction, effort: Effort) -> Suitable | None:
+    """Where ρ is slow to bound, as on a grid, α′ = α needs no bound. It leaves 1 − ασ = 1/max w."""
+    iteration = Iteration(_for_reach(matrix, alpha), matrix.vector(), RELATIVE, effort)
+    largest = 1.0
+
+    def wanted(change: float) -> float:
+        nonlocal largest
+        effort.report()
+        largest = max(matrix.largest(iteration.y[: matrix.size]), 1.0)
+        return 1 / (8 * largest)
+
+    iteration.run(wanted, _STEPS_AT_ALPHA)
+    found = _measured(matrix, iteration.y)
+    return found if found and 1 - alpha * Fraction(found.sigma) > 1 / (4 * largest) else None
+
+
+def _for_reach(matrix: Matrix, reach: Fraction) -> System:
+    """With D on the right, w ≥ 1 whichever way the system is scaled."""
+    return System(matrix, reach, ONES if matrix.stochastic else matrix.rows.divisors)
+
+
 def _measured(matrix: Matrix, y: Floats) -> Suitable | None:
     w = y.copy()
     if matrix.stochastic:
@@ -93,9 +121,7 @@ def _attempt(
     matrix: Matrix, alpha: Fraction, reach: Fraction, effort: Effort, most_steps: float
 ) -> Suitable | None:
     """Sweeps for α′ = reach until σ leaves half of the room that it would in the limit."""
-    # With D on the right, w ≥ 1 whichever way the system is scaled.
-    system = System(matrix, reach, ONES if matrix.stochastic else matrix.rows.divisors)
-    iteration = Iteration(system, matrix.vector(), RELATIVE, effort)
+    iteration = Iteration(_for_reach(matrix, reach), matrix.vector(), RELATIVE, effort)
     halfway = (alpha + reach) / 2
     # A step of this share of each value leaves a residual that raises σ by as much.
     tolerance = float(reach / halfway - 1) if alpha else 1.0

@@ -79,7 +79,9 @@ def weigh(weights: Floats | None, arc: int | np.uint64, value: float) -> float:
 
 
 @inlined
-def _inflow(rows: Rows, y: Floats, stale: Floats | None, row: int, first: int, last: int) -> float:
+def inflow_of(
+    rows: Rows, y: Floats, stale: Floats | None, row: int | np.uint64, first: int, last: int
+) -> float:
     """Σ mᵢⱼ·yⱼ over the predecessors of a row."""
     offsets, sources, weights, _, _ = rows
     arc, end = np.uint64(offsets[row]), np.uint64(offsets[row + _ONE])
@@ -129,7 +131,7 @@ def sweep(
             continue
         hottest = 0.0
         for row in range(np.uint64(start), np.uint64(min(start + BLOCK, last))):
-            inflow = _inflow(rows, y, stale, row, first, last)
+            inflow = inflow_of(rows, y, stale, row, first, last)
             inverse = 1.0 / (entry(divisors, row) - alpha * entry(loops, row))
             value = (entry(rhs, row) + alpha * inflow) * inverse
             step, before = value - y[row], float(steps[row])

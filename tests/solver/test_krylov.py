@@ -1,0 +1,77 @@
+"""Ill-conditioned systems with no room for their factors, against solutions chosen beforehand."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+import katzrank
+from katzrank.solver import direct, exchange, iteration
+
+SIDE = 70
+
+
+@pytest.fixture(autouse=True)
+def _no_factors(monkeypatch):
+    monkeypatch.setattr(direct, "_MOST_ENTRIES", 0)
+    monkeypatch.setattr(exchange, "LEAST_WORK", 2**12)
+
+
+def diffusion(drift=0.0):
+    """A grid's matrix, a solution and its right-hand side, all exact in doubles."""
+    line = sparse.diags_array([-1 - drift, 2, -1 + drift], offsets=[-1, 0, 1], shape=(SIDE, SIDE))
+    matrix = sparse.kronsum(line, line, "csr")
+    x = np.random.default_rng(5).integers(-100, 900, SIDE**2).astype(float)
+    return matrix, x, matrix @ x
+
+
+@pytest.mark.parametrize(
+    ("drift", "precision", "scale"),
+    [
+        (0.0, 1e-3, 1),
+        (0.0, 1e-12, 1),
+        (1 / 64, 1e-9, 2.0**-600),
+        (1 / 64, 1e-9, 2.0**600),
+        (-1 / 2, 1e-9, 1),
+    ],
+)
+def test_diffusion_is_solved(drift, precision, scale):
+    matrix, x, b = diffusion(drift)
+    result = katzrank.solve(matrix, scale * b, precision=scale * precision, threads=3)
+    error = np.abs(result.scores - scale * x).max()
+    assert error <= result.certificate.error_bound <= scale * precision
+
+
+def test_it_saves_most_sweeps_unless_it_does_not_fit(monkeypatch):
+    matrix, _, b = diffusion()
+    quick = katzrank.solve(matrix, b, threads=1).certificate.sweeps
+    monkeypatch.setattr(iteration, "BYTES_A_NODE", 2**50)
+    assert katzrank.solve(matrix, b, threads=1).certificate.sweeps > 3 * quick
+
+
+def test_threads_do_not_sway_a_reproducible_run():
+    matrix, _, b = diffusion()
+    one, five = (katzrank.solve(matrix, b, reproducible=True, threads=n) for n in (1, 5))
+    assert one.scores.tobytes() == five.scores.tobytes()
+
+
+def test_what_no_walk_reaches_stays_zero():
+    matrix, x, b = diffusion()
+    both = sparse.block_array([[matrix, None], [None, matrix]])
+    scores = katzrank.solve(both, np.concatenate([b, 0 * b])).scores
+    assert np.abs(scores[: SIDE**2] - x).max() <= 1e-9
+    assert not scores[SIDE**2 :].any()
+
+
+def test_the_limit_on_sweeps_holds():
+    matrix, _, b = diffusion()
+    seen = []
+    with pytest.raises(katzrank.NotCertifiedError, match="sweeps ran out"):
+        katzrank.solve(matrix, b, max_sweeps=250, observer=seen.append)
+    assert max(event.done for event in seen if getattr(event, "phase", "") == "sweeping") == 250
+
+
+def test_a_matrix_just_past_singular_is_refused():
+    matrix, _, _ = diffusion()
+    least = 4 - 4 * np.cos(np.pi / (SIDE + 1))  # the smallest eigenvalue
+    with pytest.raises(katzrank.NoSolutionError):
+        katzrank.solve(matrix - 1.05 * least * sparse.eye_array(SIDE**2))
