@@ -24,7 +24,7 @@ _SOURCES = {word for words, _ in _ENDS for word in words.split()}
 _TARGETS = {word for _, words in _ENDS for word in words.split()}
 _WEIGHT = re.compile(r"(edge|arc|link)?[ _.]?weights?(:\w+| ?[(\[].*[)\]])?", re.IGNORECASE)
 # What pandas and R call the row numbers that they write, and what databases call an arc's key.
-_ROW_NAME = re.compile(r"|unnamed: 0|index|(row|edge|arc|link)[ _]?id", re.IGNORECASE)
+ROW_NAME = re.compile(r"|unnamed: 0|index|(row|edge|arc|link)[ _]?id", re.IGNORECASE)
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W_A-Z]+")
 
 
@@ -140,7 +140,7 @@ def refuse_table_options(options: ReadOptions, place: str) -> None:
 
 def _key_columns(names: Sequence[str]) -> int:
     """1 if the first column only names the rows, else 0."""
-    return int(len(names) > 2 and bool(_ROW_NAME.fullmatch(names[0])))
+    return int(len(names) > 2 and bool(ROW_NAME.fullmatch(names[0])))
 
 
 def _stated(wish: str, names: Sequence[str], width: int, option: str) -> int:

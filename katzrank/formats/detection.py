@@ -5,6 +5,7 @@ import re
 from katzrank.base.errors import InputError
 from katzrank.base.options import ReadOptions
 from katzrank.formats.streams import Stream
+from katzrank.formats.text.dialects import JSON
 from katzrank.formats.text.head import Head
 from katzrank.formats.text.matrices import BANNER
 
@@ -20,10 +21,7 @@ _FOREIGN_TEXTS = (
 _OTHER_TEXTS = (
     (r"<!doctype html|<html\b", "a web page. Download the raw file instead"),
     (r"<\?xml\b", "XML. Export an edge list: a source and a target on each line"),
-    (
-        r'[\[{]\s*[\[{]|\{\s*"[^"\n]*"\s*:',
-        "JSON. Export an edge list: a source and a target on each line",
-    ),
+    (JSON.pattern, "JSON. Export an edge list: a source and a target on each line"),
     (
         r"(strict\s+)?(di)?graph(\s+[^\s{]+)?\s*\{\s",
         "Graphviz's DOT. Export an edge list: a source and a target on each line",

@@ -1,40 +1,115 @@
 """The file of --names: what to print for each node."""
 
+import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from katzrank.base.arrays import Ints
 from katzrank.base.errors import InputError
 from katzrank.base.labels import MISSING, Labels, Texts
 from katzrank.base.options import Resources
 from katzrank.formats.decoding import TextStream, open_text
 from katzrank.formats.faults import shown
+from katzrank.formats.nodes.listing import Listing, find_listing
 from katzrank.formats.text.blocks import Block, parse_blocks
+from katzrank.formats.text.dialects import BLANKS, EXCEL_HINT, NAMES, split
+
+_SAMPLE = 200  # lines from which the layout is guessed
+
+
+class _Table(NamedTuple):
+    delimiter: str
+    ids: int | None = 0  # None if the rows are in node order
+    names: int = 1
+    to_the_end: bool = False  # a name is the rest of its line, delimiters and all
 
 
 def read_names(path: str | Path, labels: Labels, encoding: str | None = None) -> Labels:
-    """A name for each node, in node order. A node that `id<TAB>name` lines omit keeps its label."""
+    """A name for each node, in node order. A node that a table omits keeps its label."""
     with open_text(path, encoding) as stream:
         lines = pa.chunked_array(_lines(stream), pa.large_string()).combine_chunks()
     written = np.flatnonzero(np.asarray(pc.not_equal(pc.utf8_trim_whitespace(lines), "")))
-    remarks = np.asarray(pc.starts_with(lines, "# "))[written]
-    rows = written[~remarks]
-    tabbed = np.asarray(pc.match_substring(lines, "\t"))[rows]
-    if not len(rows) or not tabbed[0]:
+    rows = written[~np.asarray(pc.starts_with(lines, "# "))[written]]
+    if len(rows) and EXCEL_HINT.fullmatch(lines[rows[0]].as_py()):
+        rows = rows[1:]
+    sample = lines.take(rows[:_SAMPLE]).to_pylist()
+    listing = find_listing(sample)
+    if listing and len(listing.titles) > 1:
+        rows = rows[1:]
+        table = _below_a_header(listing, labels, len(rows))
+    elif listing and len(rows) == len(labels) + 1:
+        rows, table = rows[1:], _Table("\t", None, 0)
+    elif found := _without_a_header(sample, labels):
+        table = found
+    else:
         count = int(written[-1]) + 1 if len(written) else 0
         if not count <= len(labels) <= len(lines):
             raise InputError(
                 f"{path} has {count:,} names for {len(labels):,} nodes. Give one a line in node "
-                "order, or lines of id<TAB>name."
+                "order, or a table of ids and names."
             )
         return _or_labels(pc.utf8_trim_whitespace(lines[: len(labels)]), labels)
-    if not tabbed.all():
-        raise InputError(f"{path}, line {rows[tabbed.argmin()] + 1}: expected id<TAB>name.")
-    cells = pc.split_pattern(lines.take(rows), "\t")
-    ids, names = (pc.utf8_trim_whitespace(pc.list_element(cells, at)) for at in (0, 1))
+    names = _column(path, lines, rows, table, table.names)
+    if table.ids is not None:
+        names = _joined(path, rows, _column(path, lines, rows, table, table.ids), names, labels)
+    return _or_labels(names, labels)
+
+
+def _below_a_header(listing: Listing, labels: Labels, count: int) -> _Table:
+    columns = range(len(listing.titles))
+    ids, names = listing.id_column, listing.name_column
+    if ids is None and listing.has_row_numbers and len(columns) == 2 and count == len(labels):
+        first = listing.cells(0)
+        if first in ([str(start + at) for at in range(len(first))] for start in (0, 1)):
+            return _Table(listing.delimiter, None)
+    data = columns[listing.has_row_numbers and len(columns) > 2 :]
+    if ids is None:
+        ids = max([*data, 0], key=lambda column: _known(listing.cells(column), labels))
+    if names is None or names == ids:
+        names = next(column for column in data if column != ids)
+    return _Table(listing.delimiter, ids, names, listing.delimiter == BLANKS)
+
+
+def _without_a_header(sample: list[str], labels: Labels) -> _Table | None:
+    """Names hold commas and spaces, so those make a table only if ids come before them."""
+    if sample and "\t" in sample[0]:
+        return _Table("\t")
+    for delimiter in NAMES:
+        rows = [split(line, delimiter) for line in sample]
+        ids = [row[0] for row in rows if len(row) > 1]
+        if len(ids) >= len(rows) - 1 and 2 * _known(ids, labels) > len(rows):
+            return _Table(delimiter, to_the_end=delimiter == BLANKS or min(map(len, rows)) <= 2)
+    return None
+
+
+def _known(ids: list[str], labels: Labels) -> int:
+    return int(np.count_nonzero(labels.find(Texts.of(set(ids))) != MISSING)) if ids else 0
+
+
+def _column(path: str | Path, lines: Any, rows: Ints, table: _Table, column: int) -> Any:
+    """The cells of these rows, trimmed and unquoted."""
+    mark = re.escape(table.delimiter)
+    gap, plain = (r"[ \t]+", r"[^ \t]+") if table.delimiter == BLANKS else (mark, f"[^{mark}]*")
+    quoted = '"(?:[^"]|"")*"'
+    wanted = ".*" if table.to_the_end and column == table.names else plain
+    before = f"(?:(?: *{quoted} *|{plain}){gap}){{{column}}}"
+    pattern = f"^ *{before}(?: *(?P<quoted>{quoted}) *|(?P<plain>{wanted}))(?:{gap}|$)"
+    found = pc.extract_regex(lines.take(rows), pattern)
+    if found.null_count:
+        line = rows[np.asarray(found.is_null()).argmax()] + 1
+        between = "<TAB>" if table.delimiter == "\t" else table.delimiter
+        raise InputError(f"{path}, line {line}: expected id{between}name.")
+    inside = pc.replace_substring(pc.utf8_slice_codeunits(found.field("quoted"), 1, -1), '""', '"')
+    return pc.if_else(pc.equal(inside, ""), pc.utf8_trim_whitespace(found.field("plain")), inside)
+
+
+def _joined(path: str | Path, rows: Ints, ids: Any, names: Any, labels: Labels) -> Any:
+    if not len(rows):
+        raise InputError(f"{path} has a header, but no names.")
     nodes = labels.find(Texts.from_arrow(ids))
     known = np.flatnonzero(nodes != MISSING)
     if not len(known):
@@ -50,7 +125,7 @@ def read_names(path: str | Path, labels: Labels, encoding: str | None = None) ->
         raise InputError(
             f"{path}, line {rows[row] + 1}: {shown(ids[row].as_py())} has another name above."
         )
-    return _or_labels(names.take(pa.array(chosen, mask=chosen == MISSING)).fill_null(""), labels)
+    return names.take(pa.array(chosen, mask=chosen == MISSING)).fill_null("")
 
 
 def _or_labels(names: Any, labels: Labels) -> Labels:

@@ -45,6 +45,10 @@ def parquet(**columns):
         "\ufeffnode,score\né, 0.5\n7, -2\n",
         '"","x"\n"é",0.5\n"7",-2\n',
         ",0\né,0.5\n7,-2\n",
+        ",0,1\n0,é,0.5\n1,7,-2\n",
+        '"","node","w"\n"1","é",0.5\n"2","7",-2\n',
+        ",user,score\n1,é,0.5\n0,7,-2\n",
+        ",degree,score\né,1,0.5\n7,2,-2\n",
         "sep=;\nName;Wert\né;0,5\n7;-2\n",
         "é;0,5\n7;-2\n",
         "pagerank,vertex\n0.5,é\n-2,7\n",
@@ -54,7 +58,7 @@ def parquet(**columns):
         gzip.compress("é 0.5\n7 -2\n".encode()),
         parquet(degree=[1, 2], vertex=["é", "7"], pagerank=np.float32([0.5, -2])),
     ],
-    ids=range(15),
+    ids=range(19),
 )
 def test_labelled_values_as_other_tools_write_them(read, content):
     vector = read(content)
@@ -101,6 +105,26 @@ def test_laws_files(data):
         assert np.array_equal(read_vector(path).values, np.fromfile(path, ">f8"))
     for path in (data / "expected/law").glob("*.out"):
         assert np.array_equal(read_vector(path).values, np.loadtxt(path))
+
+
+def test_an_index_holds_the_nodes_if_the_next_column_is_a_measure(read):
+    assert list(read(",degree,score\n0,5,1\n1,5,2\n").labels) == ["0", "1"]
+    assert list(read(",hub,score\n0,0.5,1\n1,0.25,2\n").labels) == ["0", "1"]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("json\ncsv\n", "no numbers.*--seed"),
+        ("Ann Lee\nDee\n", "no numbers.*--seed"),
+        ("Ann Lee 1\nDee 3\n", "line 1: .*Quote a name"),
+        ('{"a": 0.5, "b": 0.25}', "is JSON"),
+        ('{\n "a": 0.5\n}', "is JSON"),
+    ],
+)
+def test_other_contents_are_named(read, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content)
 
 
 def test_labels_stay_as_typed(read):

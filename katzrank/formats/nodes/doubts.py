@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -12,6 +13,8 @@ from katzrank.formats.faults import shown
 from katzrank.formats.text.dialects import INTEGER
 
 _MOST_COMPARED = 20_000  # one by one, in Python
+# How R, pandas, spreadsheets and databases write a value that is missing.
+_GAPS = "NA", "NaN", "nan", "<NA>", "N/A", "#N/A", "None", "NULL", "null", "\\N"
 _UNSEEN = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\u200b\ufeff]|(?<=[0-9])\.0+$")
 
 
@@ -24,6 +27,8 @@ def doubts_about(labels: Labels, strangers: list[str]) -> Iterator[str]:
             f"All labels are integers but {', '.join(map(shown, words))}. "
             "Check that no header, total or missing value was read as a node."
         )
+    elif gaps := [word for word in _GAPS if _has(labels, word)]:
+        yield f"{shown(gaps[0])} is ranked as a node. If it marks a missing value, remove its rows."
     marked = np.isin(labels.data[labels.offsets[:-1]], list(b"#%"), kind="table")
     if marked.any():
         yield (
@@ -32,6 +37,11 @@ def doubts_about(labels: Labels, strangers: list[str]) -> Iterator[str]:
         )
     if twins := _lookalikes(labels):
         yield f"The labels {twins[0]!a} and {twins[1]!a} look alike, but are different nodes."
+
+
+def _has(labels: Texts, word: str) -> bool:
+    at = bisect_left(labels, word)  # words are in node order by their bytes
+    return at < len(labels) and labels[at] == word
 
 
 def _lookalikes(labels: Texts) -> tuple[str, str] | None:

@@ -6,30 +6,38 @@ from katzrank.formats.decoding import open_text
 from katzrank.formats.faults import shown
 from katzrank.formats.intake import Intake
 from katzrank.formats.nodes.keys import Keys, keys_of
+from katzrank.formats.nodes.listing import Listing, find_listing
+from katzrank.formats.nodes.numbering import ByLabel
 from katzrank.formats.text.blocks import Block, parse_blocks
 from katzrank.formats.text.cells import split_columns
-from katzrank.formats.text.dialects import INTEGER, NAMES, Dialect, split
-from katzrank.formats.text.head import Head, Line, read_head, skip_through
-
-_ID_TITLES = ("id", "ids", "node", "nodes", "node_id", "nodeid", "vertex", "name", "label")
+from katzrank.formats.text.dialects import EXCEL_HINT, INTEGER, NAMES, Dialect, split
+from katzrank.formats.text.head import read_head, skip_through
 
 
 def add_nodes(path: Path, intake: Intake) -> None:
-    """A line is a label. Below a header such as Gephi's "Id,Label", the first cell is."""
+    """A line is a label. Below a header such as Gephi's "Id,Label", one of its cells is."""
     with open_text(path, intake.options.encoding) as stream:
         head = read_head(stream)
-        delimiter, header = _node_table(head)
-        if header:
-            intake.notes.append(f"Took {head.place(header)} ({shown(header.text)}) for a header.")
-        elif delimiter != "\t":
-            intake.notes.append(f"Only the number that begins each line of {head.name} was read.")
-        numbered = all(INTEGER.match(line.text.strip()) for line in head.plain if line != header)
+        lines, skipped, column = head.plain, None, 0
+        if lines and EXCEL_HINT.fullmatch(lines[0].text):
+            skipped = lines.pop(0)
+        if listing := find_listing([line.text for line in lines]):
+            skipped, delimiter = lines.pop(0), listing.delimiter
+            has_texts = isinstance(intake.numbering, ByLabel) and intake.numbering.has_texts
+            column = _node_column(listing, has_texts)
+            which = f", and column {column + 1} for the nodes" * (len(listing.titles) > 1)
+            intake.notes.append(
+                f"Took {head.place(skipped)} ({shown(skipped.text)}) for a header{which}."
+            )
+        else:
+            delimiter = _delimiter([line.text for line in lines], head.name, intake.notes)
+        numbered = all(INTEGER.match(line.text.strip()) for line in lines)
         dialect = Dialect(delimiter, hashtags=not (numbered and head.plain))
 
         def parse(block: Block) -> Keys:
-            return keys_of(split_columns(block, dialect, [0])[0][0], "node")
+            return keys_of(split_columns(block, dialect, [column])[0][0], "node")
 
-        first_line = skip_through(stream, header)
+        first_line = skip_through(stream, skipped)
         for block, keys in parse_blocks(stream, first_line, parse, intake.resources):
             if len(keys):
                 with block.blamed():
@@ -37,21 +45,32 @@ def add_nodes(path: Path, intake: Intake) -> None:
         intake.notes += [stream.guess] if stream.guess else []
 
 
-def _node_table(head: Head) -> tuple[str, Line | None]:
-    for line in head.plain[:1]:
-        for delimiter in NAMES:
-            cells = split(line.text, delimiter)
-            numbers = all(INTEGER.match(row.text.strip()) for row in head.plain[1:])
-            if cells[0].lower() in _ID_TITLES and (delimiter != " " or len(cells) == 1 or numbers):
-                if len(cells) > 1:
-                    return delimiter, line
-                if numbers or cells[0].lower() != "name":
-                    return "\t", line
-    for delimiter in NAMES:
-        if head.plain and all(_is_numbered(split(line.text, delimiter)) for line in head.plain):
-            return delimiter, None
-    return "\t", None
+def _node_column(listing: Listing, graph_has_texts: bool) -> int:
+    if listing.id_column is not None:
+        return listing.id_column
+    if not listing.has_row_numbers:
+        return 0
+    if graph_has_texts:
+        return listing.name_column or 1
+    named = listing.name_column
+    return named if named and listing.holds_integers(named) else 0
 
 
-def _is_numbered(cells: list[str]) -> bool:
-    return len(cells) > 1 and bool(INTEGER.fullmatch(cells[0]))
+def _delimiter(lines: list[str], name: str, notes: list[str]) -> str:
+    """A tab, unless every line is a number and more."""
+    for delimiter, word in NAMES.items():
+        rows = [split(line, delimiter) for line in lines]
+        if not rows or min(map(len, rows)) < 2:
+            continue
+        if delimiter == "\t":
+            break
+        if all(INTEGER.fullmatch(row[0]) for row in rows):
+            notes.append(f"Only the number that begins each line of {name} was read.")
+            return delimiter
+        if word != "space" and not any(INTEGER.match(line) for line in lines):
+            notes.append(
+                f"Each line of {name} is one label, such as {shown(lines[0])}. "
+                "If it is a table, head the column of nodes `id`."
+            )
+            break
+    return "\t"

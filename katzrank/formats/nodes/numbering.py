@@ -36,6 +36,7 @@ class ByLabel:
     def __init__(self, budget: int) -> None:
         self.expected_arcs = 0  # a guess, from the size of the file
         self.strangers: list[str] = []  # a few texts among many integers, once finished
+        self.has_texts = False
         self._budget = budget
         self._seen: Mask = np.zeros(0, np.bool_)
         self._reach = 0
@@ -48,6 +49,7 @@ class ByLabel:
             ids = keys.values.astype(np.uint32, copy=False)
             _mark(ids, self._seen)
             return ids
+        self.has_texts |= keys.is_text is not None
         table = self._table = self._table or LabelTable(self._reach)
         if table.count + len(keys) > MOST_ENTRIES:
             raise RowFault(0, f"the limit of {MOST_ENTRIES:,} labels is passed. Try --ids index.")

@@ -13,6 +13,8 @@ ANY_WIDTH = 2**31
 INTEGER = re.compile(r"[+-]?[0-9]+")
 NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,]*([eEdD][+-]?\d+)?")
 THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+JSON = re.compile(r'[\[{]\s*[\[{]|\{\s*"[^"\n]*"\s*:')
+EXCEL_HINT = re.compile(r'"?sep=([\t -!#-/:-~])"?[,;\t ]*', re.IGNORECASE)
 
 # In order of preference: names hold commas more often than semicolons, and hardly ever tabs.
 NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "pipe", BLANKS: "space"}

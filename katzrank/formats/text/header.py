@@ -119,6 +119,8 @@ def _heads(first: Row, below: list[Row]) -> bool:
     if below and _is_numbering(first):
         ends = (cell for row in below for cell in row.cells[:2])
         return not first.cells[0] or not any(map(INTEGER.fullmatch, ends))
+    if not first.cells[0] and first.filled >= 2 and 0 in _number_columns(below):
+        return True  # no arc lacks a source, but the row numbers of pandas and R lack a name
     if not below or any(map(NUMBER.fullmatch, first.cells)) or first.filled < 2:
         return False
     if any(first.cells[at] for at in _number_columns(below) if at >= 2 and at < len(first.cells)):

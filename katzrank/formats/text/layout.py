@@ -9,10 +9,12 @@ from katzrank.base.errors import InputError
 from katzrank.base.options import ReadOptions
 from katzrank.formats.columns import Columns, choose_columns, named_ends, names_columns
 from katzrank.formats.faults import shown
+from katzrank.formats.text import shapes
 from katzrank.formats.text.declarations import Declarations, read_declarations
 from katzrank.formats.text.dialects import (
     ANY_WIDTH,
     BLANKS,
+    EXCEL_HINT,
     INTEGER,
     NAMES,
     THOUSANDS_OR_DECIMALS,
@@ -24,7 +26,6 @@ from katzrank.formats.text.dialects import (
 from katzrank.formats.text.head import Head, Line
 from katzrank.formats.text.header import Row, Top, find_top, usual_width
 
-_EXCEL_HINT = re.compile(r'"?sep=([\t -!#-/:-~])"?[,;\t ]*', re.IGNORECASE)
 _ADVICE = (
     "Mend the line, quote a name that holds the delimiter, or give --delimiter. To read rows of "
     "any width give --format edges, or --format adjacency if each lists a node's successors."
@@ -45,7 +46,7 @@ class Layout:
 
 
 def detect_layout(head: Head, options: ReadOptions) -> Layout:
-    hint = _EXCEL_HINT.fullmatch(head.lines[0].text) if head.lines else None
+    hint = EXCEL_HINT.fullmatch(head.lines[0].text) if head.lines else None
     lines = [line for line in head.lines[bool(hint) :] if not line.is_blank]
     comments = list(takewhile(lambda line: line.is_marked, lines))
     declared = read_declarations(comments)
@@ -67,6 +68,10 @@ def detect_layout(head: Head, options: ReadOptions) -> Layout:
         if options.nodes is None or not head.is_whole:
             raise InputError(f"{head.name} has no arcs, only comments or blank lines.{hint_text}")
         return Layout(Dialect(delimiter), Columns(), facts={"format": "edges"})
+    ends_chosen = bool(options.source or options.target)
+    is_table = ends_chosen or options.weight or declared.collection
+    notes = [] if is_table else shapes.refuse_dense(head, rows)
+    rows = shapes.with_named_row_numbers(rows) if options.header is not False else rows
     top = _commented_top(comments, rows, delimiter, options) or find_top(head.name, rows, options)
     names = top.header.cells if top.header else []
     width = _width(top, options)
@@ -76,6 +81,9 @@ def detect_layout(head: Head, options: ReadOptions) -> Layout:
             f"{head.place(first)}: expected a source and a target, found {shown(first.text)}. "
             "Give --delimiter if that is two cells."
         )
+    if arrows := not (ends_chosen or names) and shapes.has_arrows(top.body):
+        options = replace(options, source="1", target="3")
+        notes.append("Arcs go from column 1 to column 3: column 2 is only an arrow.")
     columns = choose_columns(names, width, options, head.place(first))
     if declared.weighted and columns.weight is None and width > 2 and not options.unweighted:
         columns = (
@@ -96,7 +104,7 @@ def detect_layout(head: Head, options: ReadOptions) -> Layout:
         loose=numbered and delimiter == "\t" and options.delimiter is None,
         advice=_ADVICE,
     )
-    notes = top.notes() + (_pointed_integers(labels) if options.ids == "label" else [])
+    notes += top.notes() + (_pointed_integers(labels) if options.ids == "label" else [])
     last_skipped = top.header.line if top.header else top.titles[-1].line if top.titles else None
     if last_skipped is None:
         opening = _opening_comments(comments, top, dialect, width, options, notes)
@@ -106,9 +114,11 @@ def detect_layout(head: Head, options: ReadOptions) -> Layout:
     if kind_column is not None:
         kinds = [kind.lower() for kind in _cells(top.body, kind_column)]
         declared.undirected = all(kind in ("undirected", "mutual") for kind in kinds)
-    filled = [at for at in range(min(width, 64)) if at != kind_column and _cells(top.body, at)]
+    explained = 1 if arrows else kind_column
+    filled = [at for at in range(min(width, 64)) if at != explained and _cells(top.body, at)]
     if rest := columns.note_on_rest(filled, options):
         notes += [rest, *_row_numbers(top.body, columns, options)]
+        notes += () if ends_chosen or names or arrows else shapes.doubts_about_columns(top.body)
     if options.delimiter is None and not hint and not names:
         notes += _rival_delimiter(top.body, columns, delimiter)
 
@@ -151,7 +161,7 @@ def _commented_top(
 def _width(top: Top, options: ReadOptions) -> int:
     if top.header is None:
         return usual_width(top.body)
-    # R writes no name above its row names. Columns chosen by name would then be off by one.
+    # A header may lack a name above the row names. Columns chosen by name would be off by one.
     by_number = all((wish or "").isdecimal() for wish in (options.source, options.target))
     unnamed = by_number or not names_columns(top.header.cells, options)
     return max(len(top.header.cells), usual_width(top.body) if unnamed else 0)

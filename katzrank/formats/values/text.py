@@ -11,10 +11,12 @@ from katzrank.base.errors import InputError
 from katzrank.base.labels import Labels, Texts
 from katzrank.formats.rankings.escapes import unescape
 from katzrank.formats.streams import Origin, Stream
+from katzrank.formats.text.dialects import JSON
 from katzrank.formats.values.lines import NUMBER, Lines, parse_numbers
 from katzrank.formats.values.market import is_banner, read_market
 from katzrank.formats.values.vector import VectorFile, choose_columns, labels_of
 
+_SAMPLE = 200
 _WORD = re.compile(r"(?!(?:nan|inf|infinity|na|n/a|null|none|true|false)$)[^\W\d]", re.IGNORECASE)
 
 
@@ -28,10 +30,18 @@ def read_text(stream: Stream, nodes: int | None, allow_tiny: bool) -> VectorFile
     lines, delimiter = _without_comments(lines)
     if not len(lines):
         raise InputError(f"{lines.name} holds no values.")
+    _refuse_other_contents(lines)
     first = _fields(lines[0], delimiter)
     if _is_header(first, delimiter):
         label, value = choose_columns(first, lines.name)
         lines = lines.after_first()
+        if (label, value) == (0, 2) and not first[0] and _numbers_the_rows(lines, delimiter):
+            label = 1
+    elif len(first) > 2 and delimiter == " " and not re.fullmatch(NUMBER, first[1]):
+        raise InputError(
+            f"{lines.place(0)}: expected a node and a value, in {lines[0][:60]!r}. "
+            "Quote a name that has spaces, or put a tab after it."
+        )
     else:
         label, value = choose_columns(["?"] * len(first), lines.name)
     wanted = [value] if label is None else [value, label]
@@ -51,6 +61,29 @@ def read_label_columns(path: Path) -> list[Labels]:
     width = lines[0].count("\t") + 1
     columns = lines.split("\t", width, list(range(width)))
     return [labels_of(unescape(cells, csv=False)) for cells in columns]
+
+
+def _refuse_other_contents(lines: Lines) -> None:
+    if JSON.match("".join(lines[row][:200] for row in range(min(len(lines), 2))).lstrip()):
+        raise InputError(f"{lines.name} is JSON. Write a node and its value on each line.")
+    sample = [lines[row] for row in range(min(len(lines), _SAMPLE))]
+    if len(sample) > 1 and not any(re.search(r"[0-9]|(?i:\b(nan|inf))", line) for line in sample):
+        raise InputError(
+            f"{lines.name} holds no numbers. Put a value after each node, as in "
+            f"{sample[-1][:60] + ',1'!r}, or name a preference's nodes with --seed."
+        )
+
+
+def _numbers_the_rows(lines: Lines, delimiter: str) -> bool:
+    """Whether a first column with no name holds row numbers, and the second the nodes.
+
+    The first holds the nodes if the second is another measure, which repeats or has fractions.
+    """
+    indices, others = lines.split(delimiter, 3, [0, 1])
+    integers = pc.all(pc.ascii_is_decimal(indices)).as_py()
+    fractions = pc.all(pc.match_substring_regex(others, f"^{NUMBER}$")).as_py()
+    fractions = fractions and not pc.all(pc.ascii_is_decimal(others)).as_py()
+    return bool(integers and not fractions and len(others.unique()) == len(others))
 
 
 def _without_comments(lines: Lines) -> tuple[Lines, str]:
@@ -84,8 +117,8 @@ def _fields(line: str, delimiter: str) -> list[str]:
 
 
 def _is_header(fields: list[str], delimiter: str) -> bool:
-    if fields == ["", "0"] and delimiter == ",":
-        return True  # pandas, for a series with no name
+    if fields in (["", "0"], ["", "0", "1"]):
+        return True  # pandas, for columns with no names
     # A first row whose value is missing or mistyped must be refused, not skipped.
     has_number = any(re.fullmatch(NUMBER, field) for field in fields)
     return not has_number and _WORD.match(fields[-1]) is not None

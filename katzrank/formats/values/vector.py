@@ -42,6 +42,9 @@ def choose_columns(header: Sequence[str], name: str) -> tuple[int | None, int]:
     words = [word.strip().lower().replace("__index_level_0__", "") for word in header]
     label = next((words.index(word) for word in _LABEL_WORDS if word in words), None)
     value = next((words.index(word) for word in _VALUE_WORDS if word in words), None)
+    if len(header) == 3 and words[0] == "" and value is None:
+        label, value = choose_columns(header[1:], name)  # the first only numbers the rows
+        return (label or 0) + 1, value + 1
     if len(header) == 2:
         return (1, 0) if value == 0 or (value is None and label == 1) else (0, 1)
     if label is None or value is None:

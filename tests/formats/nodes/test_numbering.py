@@ -100,6 +100,44 @@ def test_extra_nodes(nodes, parse, saved):
     assert parse("1 2\n", nodes=saved(nodes, "nodes")).labels == ["1", "2", "9"]
 
 
+@pytest.mark.parametrize(
+    "nodes",
+    [",0\n0,9\n", '"","x"\n"1",9\n', ",name\n9,Nine\n", ",age\n9,31\n", "name,id\nNine,9\n"],
+)
+def test_extra_numbers_beside_row_numbers_or_names(nodes, parse, saved):
+    assert parse("1 2\n", nodes=saved(nodes, "nodes")).labels == ["1", "2", "9"]
+
+
+@pytest.mark.parametrize(
+    "nodes",
+    [
+        ",name\n0,a\n1,c d\n",
+        ",age,name\n0,3,a\n1,4,c d\n",
+        ",age\na,3\nc d,4\n",
+        '"","x"\n"1","a"\n"2","c d"\n',
+        '"x"\n"a"\n"c d"\n',
+        "name\na\nc d\n",
+        "0\na\nc d\n",
+        "sep=;\nId;Age\nc d;4\n",
+    ],
+)
+def test_extra_names_as_pandas_and_r_write_them(nodes, parse, saved):
+    seen = parse("a,b\n", nodes=saved(nodes, "nodes"))
+    assert seen.labels == ["a", "b", "c d"]
+    assert "for a header" in seen.notes
+
+
+def test_a_table_of_extra_nodes_with_an_unknown_header_is_pointed_out(parse, saved):
+    assert "is one label" in parse("a,b\n", nodes=saved("who,age\nc,4\n", "nodes")).notes
+
+
+@pytest.mark.parametrize("gap", ["NA", "nan", "NULL", "\\N"])
+def test_a_missing_value_among_names_is_pointed_out(gap, parse):
+    seen = parse(f"a,b\nb,{gap}\nZ,é\n")
+    assert gap in seen.labels
+    assert "missing value" in seen.notes
+
+
 def test_extra_nodes_are_whole_lines(parse, saved):
     seen = parse("a,b\n", nodes=saved("Lee, Ann\n#tag\n", "nodes"))
     assert seen.labels == ["#tag", "Lee, Ann", "a", "b"]
