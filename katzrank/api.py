@@ -55,6 +55,13 @@ Source: TypeAlias = FileName | SparseMatrix
 Method: TypeAlias = Literal["auto", "gauss-seidel"]
 MatrixForm: TypeAlias = Literal["whole", "nonnegative"]
 
+_CONVERSIONS = {
+    "networkx": "networkx.to_scipy_sparse_array(graph), whose rows are in the order of graph.nodes",
+    "igraph": "graph.get_adjacency_sparse()",
+    "numpy": "scipy.sparse.csr_array(matrix)",
+    "pandas": "saving the arcs with to_parquet or to_csv",
+}
+
 
 def open_graph(
     graph: Source,
@@ -92,7 +99,12 @@ def open_graph(
     _check_choice("reader", reader, "builtin", "webgraph")
     _check_choice("matrix", matrix, None, *get_args(MatrixForm))
     if not isinstance(graph, str | os.PathLike) and not hasattr(graph, "tocoo"):
-        raise UsageError(f"a graph is a path or a scipy sparse matrix, not {type(graph).__name__}.")
+        kind = f"{type(graph).__module__.partition('.')[0]}.{type(graph).__name__}"
+        advice = _CONVERSIONS.get(kind.partition(".")[0], "")
+        raise UsageError(
+            f"a graph is a path or a scipy sparse matrix, not {kind.removeprefix('builtins.')}."
+            + (advice and f" Try {advice}.")
+        )
     options = ReadOptions(
         ids=ids,
         nodes=_path(nodes),

@@ -94,3 +94,22 @@ def test_every_public_name_is_there_and_no_other():
         getattr(api, name) for name in api.__all__
     ]
     assert not hasattr(katzrank, "score")
+
+
+def test_a_series_is_joined_by_label():
+    pandas = pytest.importorskip("pandas")
+    result = katzrank.katz(MATRIX, alpha=0.25, preference=pandas.Series({3: 0, 2: 2, 1: 0, 0: 1}))
+    assert_close(result, np.linalg.solve(np.eye(4) - 0.25 * ARCS.T, [1, 0, 2, 0]))
+    with pytest.raises(katzrank.InputError, match="no node '0'"):
+        katzrank.pagerank(IMPORTS, preference=pandas.Series([1.0]))
+
+
+def test_labels_are_indexed_as_scores_are():
+    labels = katzrank.pagerank(MATRIX).labels
+    assert list(labels[np.array([2, -1])]) == list(labels[np.arange(4) > 1]) == ["2", "3"]
+    assert repr(labels[[1, 0]]) == "Labels(['1', '0'])"
+
+
+def test_a_dense_array_is_told_how_to_become_a_graph():
+    with pytest.raises(katzrank.UsageError, match=r"numpy\.ndarray\. Try scipy"):
+        katzrank.pagerank(ARCS)

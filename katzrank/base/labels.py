@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from typing import Any, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from katzrank.base.arrays import Bytes, Ints
 
 MISSING = -1
+_SHOWN = 10
 
 
 class Labels(Sequence[str]):
@@ -36,14 +38,20 @@ class Labels(Sequence[str]):
     @overload
     def __getitem__(self, at: int) -> str: ...
     @overload
-    def __getitem__(self, at: slice) -> "Labels": ...
-    def __getitem__(self, at: int | slice) -> "str | Labels":
+    def __getitem__(self, at: slice | NDArray[Any] | list[int]) -> "Labels": ...
+    def __getitem__(self, at: int | slice | NDArray[Any] | list[int]) -> "str | Labels":
         if isinstance(at, slice):
             return self.take(np.arange(*at.indices(len(self))))
+        if isinstance(at, list) or (isinstance(at, np.ndarray) and at.ndim):
+            return self.take(np.arange(len(self))[at])
         return self._text(range(len(self))[at])
 
+    def __repr__(self) -> str:
+        first = ", ".join(map(repr, self[:_SHOWN]))
+        return f"Labels([{first}{', …' * (len(self) > _SHOWN)}])"
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class Positions(Labels):
     """The labels 0 to n − 1."""
 
@@ -66,7 +74,7 @@ class Positions(Labels):
         return str(node)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Integers(Labels):
     """Labels that were all typed as `str` would print a 64-bit integer."""
 
@@ -103,7 +111,7 @@ class Integers(Labels):
         return str(self.values[node])
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Texts(Labels):
     """Label i is the UTF-8 text data[offsets[i]:offsets[i + 1]]."""
 

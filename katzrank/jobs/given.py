@@ -1,8 +1,8 @@
 """The vectors that users give, joined to a graph's nodes: preferences, jumps, right-hand sides."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -70,11 +70,10 @@ def read_values(vector: "Vector | Listed", what: str, nodes: int) -> Values:
         return Values(doubles, Texts.of(vector.values), vector.exact, what)
     if isinstance(vector, Mapping):
         typed = [quantities.exact(value) for value in vector.values()]
-        labels = list(map(str, vector))
-        if len(set(labels)) < len(labels):
-            raise InputError(f"{what} gives two values for one node.")
         exact = all(float(value) == value for value in typed)
-        return Values(np.array(typed, float), Texts.of(labels), exact, what)
+        return Values(np.array(typed, float), _distinct(vector, what), exact, what)
+    if isinstance(index := getattr(vector, "index", None), Collection):  # pandas' Series
+        return replace(_array_values(vector, what, len(index)), labels=_distinct(index, what))
     return _array_values(vector, what, nodes)
 
 
@@ -87,6 +86,13 @@ def find_nodes(graph: Graph, labels: Labels) -> Ints:
             _require_unique_names(graph.names, labels, named)
             return named
     return nodes
+
+
+def _distinct(keys: Collection[Any], what: str) -> Labels:
+    labels = list(map(str, keys))
+    if len(set(labels)) < len(labels):
+        raise InputError(f"{what} gives two values for one node.")
+    return Texts.of(labels)
 
 
 def _require_unique_names(names: Labels, wanted: Labels, nodes: Ints) -> None:
