@@ -107,6 +107,8 @@ def main() -> None:
     ]
     if not libraries:
         sys.exit("None of the libraries is installed. In the checkout: pip install '.[peers]'")
+    if len(libraries) < 3:
+        print("Some libraries are left out. For all: pip install '.[peers]'", file=sys.stderr)
     try:
         graph = read(arguments.graph)
     except katzrank.KatzrankError as error:

@@ -67,7 +67,7 @@ def verify(graph: str, ranks: Path, as_json: bool, **given: Any) -> None:
         print_result(_verdict_in_words(ranks, verdict))
     if not verdict["accepted"]:
         raise NotCertifiedError(
-            f"{ranks} is not proven to be within {float(verdict['precision']):g}. "
+            f"{ranks} is {_outcome(verdict)}. "
             f"The best bound is {layout.at_most(verdict['error_bound'])}."
         )
 
@@ -81,14 +81,21 @@ def _reading(given: Given, certified: ReadOptions | None) -> ReadOptions:
     return replace(reading, matrix=certified.matrix if certified else None)
 
 
+def _outcome(verdict: dict[str, Any]) -> str:
+    precision = float(verdict["precision"])
+    if verdict["accepted"]:
+        return f"within {precision:g}"
+    doubt = "" if verdict["error_lower"] > precision else "proven to be "
+    return f"not {doubt}within {precision:g}"
+
+
 def _verdict_in_words(ranks: Path, verdict: dict[str, Any]) -> str:
     lower, upper = (
         layout.at_least(verdict["error_lower"], 3),
         layout.at_most(verdict["error_bound"], 3),
     )
-    outcome = "within" if verdict["accepted"] else "not proven to be within"
     return (
-        f"{ranks} is {outcome} {float(verdict['precision']):g} of the exact scores.\n"
+        f"{ranks} is {_outcome(verdict)} of the exact scores.\n"
         f"Its largest error is between {lower} and {upper}, "
         f"at node {printable(str(verdict['worst_node']))}."
     )

@@ -11,7 +11,7 @@ import click
 from katzrank.base.options import ReadOptions, Resources
 from katzrank.cli.command import flag, option, section
 from katzrank.cli.reporter import Reporter
-from katzrank.cli.values import COUNT, DOUBLE, EXACT, FILE, FOLDER, NAME, SIZE, THREADS
+from katzrank.cli.values import COUNT, DOUBLE, EXACT, FILE, FOLDER, NAME, SIZE, TARGET, THREADS
 
 Given = Mapping[str, Any]
 Bundle = TypeVar("Bundle")
@@ -27,7 +27,11 @@ reading = section(
         type=click.Choice(["label", "index"]),
     ),
     option("--nodes", "More nodes, one a line, such as isolated ones.", type=FILE),
-    option("--names", "Names to print: one a line in node order, or id<TAB>name.", type=FILE),
+    option(
+        "--names",
+        "Names to print: one a line in node order, or a table of ids and names.",
+        type=FILE,
+    ),
     option("--source", "The column of sources, by name or by number from 1.", metavar="COL"),
     option("--target", "The column of targets.", metavar="COL"),
     option("--weight", "The column of weights. An undeclared one is left out.", metavar="COL"),
@@ -80,11 +84,11 @@ saving = section(
         "-o --output",
         "Write to FILE, and the certificate to FILE.json. The ending picks the format: "
         ".tsv, .txt or .csv, each also with .gz or .zst; .parquet, .npy or .ranks.",
-        type=FILE,
+        type=TARGET,
     ),
     option("--top", "Only the K best, and try to prove that they are.", type=COUNT, metavar="K"),
     option("--order", "The order of the rows. Default: rank.", type=click.Choice(["rank", "node"])),
-    option("--certificate", "Write the certificate here.", type=FILE),
+    option("--certificate", "Write the certificate here.", type=TARGET),
     option("--plot", "Draw the bound by sweep, and the distribution of scores.", type=FILE),
 )
 

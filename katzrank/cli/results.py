@@ -24,9 +24,7 @@ def summary(result: Result, output: Output) -> str:
     proven = result.certificate
     alpha = result.alpha_text or repr(proven.alpha)
     name = _MEASURES.get(proven.measure)
-    bound = proven.error_bound
-    if output.kind.is_text:
-        bound = max(bound, result.printed_bound)
+    bound = result.bound(printed=output.kind.is_text)
     sentences = [
         f"{f'{name} at alpha {alpha}' if name else 'Solved'}: every score is within "
         f"{at_most(bound)} of the exact one."

@@ -100,7 +100,7 @@ def solve(matrix: str, **given: Any) -> None:
     'row value' lines, .npy or Matrix Market. It may have any signs, and is all ones by default.
 
     Examples:
-        katzrank solve laplacian.mtx load.txt --precision 1e-6 -o x.npy
+        katzrank solve stiffness.mtx load.txt --precision 1e-6 -o x.npy
         katzrank solve examples/imports.tsv --shift 100 --top 5
     """
     rank(matrix, fill(Question, given, measure="solve"), given)

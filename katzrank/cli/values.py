@@ -33,6 +33,10 @@ def _name(text: str) -> str:
     return text
 
 
+def _target(text: str) -> Path:
+    return Path("/dev/stdout" if text == "-" else _name(text))
+
+
 def _count(most: int) -> _Parsed:
     def parse(text: str) -> int:
         value = quantities.exact(text)
@@ -51,4 +55,5 @@ THREADS = _count(4096)
 # A missing file is exit 1, not wrong usage, so whoever opens it says so.
 NAME = _Parsed("file", _name, completes="file")
 FILE = _Parsed("file", lambda text: Path(_name(text)), completes="file")
+TARGET = _Parsed("file", _target, completes="file")
 FOLDER = _Parsed("dir", lambda text: Path(_name(text)), completes="dir")

@@ -41,3 +41,7 @@ class Result:
     decimals: int = field(default=0, repr=False)  # to print; negative for tens, hundreds, …
     printed_bound: float = field(default=0.0, repr=False)  # error_bound, once printed so
     history: tuple[tuple[int, float], ...] = field(default=(), repr=False)  # (sweep, bound)
+
+    def bound(self, printed: bool) -> float:
+        """On the error of the scores, as doubles or as decimals."""
+        return max(self.certificate.error_bound, self.printed_bound if printed else 0.0)

@@ -14,6 +14,7 @@ from katzrank.base.options import Resources
 from katzrank.base.progress import Progress
 from katzrank.base.threads import Team
 from katzrank.formats.rankings.arrays import array_header, write_doubles
+from katzrank.formats.rankings.kinds import Kind
 from katzrank.formats.rankings.table import Sink
 from katzrank.formats.rankings.text import write_labels, write_text
 from katzrank.jobs.certificates import (
@@ -76,7 +77,7 @@ class Publication:
         self.claim(output.files)
         certificate = result.certificate
         if output.plot:  # first, since rows that have gone down a pipe cannot be taken back
-            self._staging.open(output.plot).write(_plot(result, output.plot))
+            self._staging.open(output.plot).write(_plot(result, output.plot, output.kind))
         if output.kind.is_array:
             written = self._add_array(result, output)
         elif output.path or output.rows:
@@ -84,8 +85,7 @@ class Publication:
         else:
             written = Written(None, None, "table", 0, output.order or "rank", result.decimals)
         if written.decimals is not None:
-            bound = max(result.printed_bound, certificate.error_bound)
-            certificate = replace(certificate, error_bound=bound)
+            certificate = replace(certificate, error_bound=result.bound(printed=True))
         self.add_certificate(certificate, written, output)
 
     def claim(self, files: Iterable[Path]) -> None:
@@ -171,11 +171,11 @@ class _StandardOutput(Sink):
             raise InputError(f"cannot write to standard output: {error.strerror}.") from error
 
 
-def _plot(result: Result, path: Path) -> bytes:
+def _plot(result: Result, path: Path, kind: Kind) -> bytes:
     from katzrank.ranking.plots import plot_run
 
     proof = result.certificate
-    facts = proof.precision, proof.measure, proof.error_bound
+    facts = proof.precision, proof.measure, result.bound(printed=kind.is_text)
     return plot_run(result.scores, result.history, *facts).render(path)
 
 

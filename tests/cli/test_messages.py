@@ -10,7 +10,7 @@ import pytest
 from katzrank.base import compiling
 from katzrank.cli.layout import at_least, at_most
 from katzrank.cli.reporter import Reporter
-from tests.commands import call, on_terminal
+from tests.commands import KATZRANK, call, on_terminal, spawn
 
 
 def test_quiet_says_nothing_not_even_notes():
@@ -74,3 +74,12 @@ def test_no_error_ends_in_a_traceback(graph, monkeypatch, error, words):
 
 def test_bounds_are_rounded_outwards():
     assert (at_least(1.29e-9), at_most(1.21e-9), at_most(0.5)) == ("1.2e-09", "1.3e-09", "0.5")
+
+
+def test_another_tools_word_for_an_option_leads_to_ours(graph):
+    assert "--alpha" in call("pagerank", graph, "--damping", "0.9").err
+
+
+def test_a_dash_is_standard_output_and_no_file(graph):
+    assert set(spawn(*KATZRANK, "katz", graph, "-o", "-").scores) == set("abcd")
+    assert [path.name for path in Path().iterdir()] == [graph]
