@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 import numpy as np
+from scipy import sparse
 
 import katzrank
 
@@ -91,3 +92,11 @@ def spectral_radius(size, arcs):
     cyclic = {labels[s] for s, t in arcs if labels[s] == labels[t]}
     blocks = (matrix[labels == label][:, labels == label].toarray() for label in cyclic)
     return max((float(np.abs(np.linalg.eigvals(block)).max()) for block in blocks), default=0.0)
+
+
+def diffusion(side, drift=0.0):
+    """A grid's matrix, a solution and its right-hand side, all exact in doubles."""
+    line = sparse.diags_array([-1 - drift, 2, -1 + drift], offsets=[-1, 0, 1], shape=(side, side))
+    matrix = sparse.kronsum(line, line, "csr")
+    x = np.random.default_rng(5).integers(-100, 900, side**2).astype(float)
+    return matrix, x, matrix @ x

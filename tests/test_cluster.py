@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 from tests import graphs, oracle
 from tests.commands import KATZRANK, call, spawn
@@ -80,7 +81,6 @@ def test_more_ranks_than_nodes_from_standard_input():
     assert ended.scores == {"c": Fraction(7, 4), "b": Fraction(3, 2), "a": 1}
 
 
-@pytest.mark.xfail(run=False, reason="hangs: a rank with no rows makes no accelerator")
 def test_ranks_with_no_rows_leap_with_the_others(tmp_path):
     entries = {(i, i): "2.64943474" for i in range(3)}
     entries |= dict.fromkeys([(2, 0), (2, 1), (0, 1), (1, 2)], "-1")
@@ -89,6 +89,15 @@ def test_ranks_with_no_rows_leap_with_the_others(tmp_path):
     asked = "solve", matrix, rhs, "-p", "1e-14", "-o", tmp_path / "x.npy"
     assert over(5, *asked, env={"MPIEXEC_TIMEOUT": "300"}).code == 0
     assert_certified(tmp_path / "x.npy", oracle.solve(3, entries, [2, 0.00014, 0]), 1e-14)
+
+
+def test_diffusion_takes_hundreds_of_sweeps_and_not_thousands(tmp_path):
+    matrix, x, b = graphs.diffusion(70)
+    sparse.save_npz(tmp_path / "m.npz", matrix)
+    np.save(tmp_path / "b.npy", b)
+    asked = "solve", tmp_path / "m.npz", tmp_path / "b.npy", "--max-sweeps", 1000
+    assert over(2, *asked, "-o", tmp_path / "x.npy").code == 0
+    assert_certified(tmp_path / "x.npy", list(map(int, x)), 1e-9)
 
 
 def test_top_rows_and_their_ranks_are_those_of_one_machine(weighted, tmp_path):

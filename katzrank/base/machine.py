@@ -43,7 +43,7 @@ def require_memory(
     if needed <= available:
         return
     size = f"{math.ceil(needed / 2**20)}M" if needed < 2**34 else f"{math.ceil(needed / 2**30)}G"
-    need = f"a graph of {nodes:,} nodes needs {size} of memory"
+    need = f"{nodes:,} nodes need {size} of memory"
     if resources.memory:
         raise UsageError(f"{need}, more than --memory allows. Try --memory {size}.")
     raise InputError(

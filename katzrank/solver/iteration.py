@@ -58,7 +58,7 @@ class Iteration:
         self._stale = y.copy() if strategy.reproducible else None
         self._chunk_heat = dict.fromkeys(matrix.chunks, 0.0)
         # Relative steps swell wherever a value passes near zero, which acceleration makes them do.
-        self._accelerator = None if self._plain or not len(exponents) else Accelerator()
+        self._accelerator = None if self._plain or exponents is RELATIVE else Accelerator()
         self._shortcut = shortcut or Shortcut(matrix, self._alpha, effort.memory)
         self._solved_directly = False
         self._krylov_below = 0.0  # BiCGStab takes over from a change smaller than this
@@ -170,7 +170,7 @@ class Iteration:
         needed = math.log(tally.change / target) if target else math.inf
         remaining = self.steps / 2 * needed / gained if gained > 0 else math.inf
 
-        work = len(matrix.rows.predecessors) + ROW_COST * matrix.size
+        work = matrix.total(len(matrix.rows.predecessors)) + ROW_COST * matrix.nodes
         cost = remaining * (work * tally.rows / matrix.nodes + _CALL_COST)
         if not self._plain and cost > 5_000 * _CALL_COST + 300 * work:
             self._shortcut.prepare(self.steps)

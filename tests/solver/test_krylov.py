@@ -6,6 +6,7 @@ from scipy import sparse
 
 import katzrank
 from katzrank.solver import direct, exchange, iteration
+from tests.graphs import diffusion
 
 SIDE = 70
 
@@ -14,14 +15,6 @@ SIDE = 70
 def _no_factors(monkeypatch):
     monkeypatch.setattr(direct, "_MOST_ENTRIES", 0)
     monkeypatch.setattr(exchange, "LEAST_WORK", 2**12)
-
-
-def diffusion(drift=0.0):
-    """A grid's matrix, a solution and its right-hand side, all exact in doubles."""
-    line = sparse.diags_array([-1 - drift, 2, -1 + drift], offsets=[-1, 0, 1], shape=(SIDE, SIDE))
-    matrix = sparse.kronsum(line, line, "csr")
-    x = np.random.default_rng(5).integers(-100, 900, SIDE**2).astype(float)
-    return matrix, x, matrix @ x
 
 
 @pytest.mark.parametrize(
@@ -35,27 +28,27 @@ def diffusion(drift=0.0):
     ],
 )
 def test_diffusion_is_solved(drift, precision, scale):
-    matrix, x, b = diffusion(drift)
+    matrix, x, b = diffusion(SIDE, drift)
     result = katzrank.solve(matrix, scale * b, precision=scale * precision, threads=3)
     error = np.abs(result.scores - scale * x).max()
     assert error <= result.certificate.error_bound <= scale * precision
 
 
 def test_it_saves_most_sweeps_unless_it_does_not_fit(monkeypatch):
-    matrix, _, b = diffusion()
+    matrix, _, b = diffusion(SIDE)
     quick = katzrank.solve(matrix, b, threads=1).certificate.sweeps
     monkeypatch.setattr(iteration, "BYTES_A_NODE", 2**50)
     assert katzrank.solve(matrix, b, threads=1).certificate.sweeps > 3 * quick
 
 
 def test_threads_do_not_sway_a_reproducible_run():
-    matrix, _, b = diffusion()
+    matrix, _, b = diffusion(SIDE)
     one, five = (katzrank.solve(matrix, b, reproducible=True, threads=n) for n in (1, 5))
     assert one.scores.tobytes() == five.scores.tobytes()
 
 
 def test_what_no_walk_reaches_stays_zero():
-    matrix, x, b = diffusion()
+    matrix, x, b = diffusion(SIDE)
     both = sparse.block_array([[matrix, None], [None, matrix]])
     scores = katzrank.solve(both, np.concatenate([b, 0 * b])).scores
     assert np.abs(scores[: SIDE**2] - x).max() <= 1e-9
@@ -63,7 +56,7 @@ def test_what_no_walk_reaches_stays_zero():
 
 
 def test_the_limit_on_sweeps_holds():
-    matrix, _, b = diffusion()
+    matrix, _, b = diffusion(SIDE)
     seen = []
     with pytest.raises(katzrank.NotCertifiedError, match="sweeps ran out"):
         katzrank.solve(matrix, b, max_sweeps=250, observer=seen.append)
@@ -71,7 +64,7 @@ def test_the_limit_on_sweeps_holds():
 
 
 def test_a_matrix_just_past_singular_is_refused():
-    matrix, _, _ = diffusion()
+    matrix, _, _ = diffusion(SIDE)
     least = 4 - 4 * np.cos(np.pi / (SIDE + 1))  # the smallest eigenvalue
     with pytest.raises(katzrank.NoSolutionError):
         katzrank.solve(matrix - 1.05 * least * sparse.eye_array(SIDE**2))
