@@ -39,7 +39,7 @@ def read_names(path: str | Path, labels: Labels, encoding: str | None = None) ->
     sample = lines.take(rows[:_SAMPLE]).to_pylist()
     listing = find_listing(sample)
     if listing and len(listing.titles) > 1:
-        rows = rows[1:]
+        rows = rows[listing.above + 1 :]
         table = _below_a_header(listing, labels, len(rows))
     elif listing and len(rows) == len(labels) + 1:
         rows, table = rows[1:], _Table("\t", None, 0)

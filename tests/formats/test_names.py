@@ -13,6 +13,7 @@ from katzrank.formats.names import read_names
         ("2\tZoë\n0\tAnn\n7\tNobody\n", ["Ann", "1", "Zoë"]),
         ("# names\nid\tname\n1\tBob\n1\tBob\n", ["0", "Bob", "2"]),
         ("id,name\n1,Bob\n2,Cy\n", ["0", "Bob", "Cy"]),
+        ("Staff\n\nid,name\n1,Bob\n", ["0", "Bob", "2"]),
         ("2,Cy\n0,Lee, Ann\n1,Bob\n", ["Lee, Ann", "Bob", "Cy"]),
         ("2 Cy Po\n0 Ann\n", ["Ann", "1", "Cy Po"]),
         ("2;Cy;31\n0;Ann;45\n", ["Ann", "1", "Cy"]),

@@ -49,6 +49,9 @@ def parquet(**columns):
         '"","node","w"\n"1","é",0.5\n"2","7",-2\n',
         ",user,score\n1,é,0.5\n0,7,-2\n",
         ",degree,score\né,1,0.5\n7,2,-2\n",
+        "Scores of 2020,\n,\nnode,score\né,0.5\n,\n7,-2\n,\n",
+        "node,score,\né,0.5,\n7,-2,\n",
+        "é,0.5,\n7,-2,\n",
         "sep=;\nName;Wert\né;0,5\n7;-2\n",
         "é;0,5\n7;-2\n",
         "pagerank,vertex\n0.5,é\n-2,7\n",
@@ -58,7 +61,7 @@ def parquet(**columns):
         gzip.compress("é 0.5\n7 -2\n".encode()),
         parquet(degree=[1, 2], vertex=["é", "7"], pagerank=np.float32([0.5, -2])),
     ],
-    ids=range(19),
+    ids=range(22),
 )
 def test_labelled_values_as_other_tools_write_them(read, content):
     vector = read(content)

@@ -22,7 +22,8 @@ def add_nodes(path: Path, intake: Intake) -> None:
         if lines and EXCEL_HINT.fullmatch(lines[0].text):
             skipped = lines.pop(0)
         if listing := find_listing([line.text for line in lines]):
-            skipped, delimiter = lines.pop(0), listing.delimiter
+            skipped, *lines = lines[listing.above :]
+            delimiter = listing.delimiter
             has_texts = isinstance(intake.numbering, ByLabel) and intake.numbering.has_texts
             column = _node_column(listing, has_texts)
             which = f", and column {column + 1} for the nodes" * (len(listing.titles) > 1)

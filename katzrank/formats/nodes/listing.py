@@ -8,11 +8,13 @@ from katzrank.formats.text.dialects import BLANKS, INTEGER, NAMES, Row, split
 
 _ID_TITLES = ("id", "ids", "node", "nodes", "node_id", "nodeid", "vertex")
 _NAME_TITLES = ("name", "names", "label", "labels", "title")
+_MOST_TITLES = 10
 _NO_TITLES = ("0", "x")  # what pandas and R call a column that has no name
 
 
 @dataclass(frozen=True)
 class Listing:
+    above: int  # lines that are titles above the header
     delimiter: str
     titles: Row  # in lower case
     rows: list[Row]  # the first few below the header
@@ -41,9 +43,16 @@ class Listing:
 
 
 def find_listing(lines: Sequence[str]) -> Listing | None:
-    """The table that the first line heads, if it heads one."""
-    if not lines:
-        return None
+    """The table that the first line heads, or one with a column of ids below some titles."""
+    for above in range(min(len(lines), _MOST_TITLES)):
+        if found := _headed_by_first(lines[above:], above):
+            alone = (sum(map(bool, split(line, found.delimiter))) < 2 for line in lines[:above])
+            if not above or (all(alone) and len(found.titles) > 1 and found.id_column is not None):
+                return found
+    return None
+
+
+def _headed_by_first(lines: Sequence[str], above: int) -> Listing | None:
     numbered = all(INTEGER.match(line.strip()) for line in lines[1:])
     for delimiter in NAMES:
         titles = [cell.lower() for cell in split(lines[0], delimiter)]
@@ -57,7 +66,8 @@ def find_listing(lines: Sequence[str]) -> Listing | None:
             heads = len(titles) > 1 and (named or _is_indexed(titles))
         if heads:
             delimiter = delimiter if len(titles) > 1 else "\t"
-            return Listing(delimiter, titles, [split(line, delimiter) for line in lines[1:]])
+            rows = [split(line, delimiter) for line in lines[1:]]
+            return Listing(above, delimiter, titles, rows)
     return None
 
 

@@ -14,28 +14,31 @@ from katzrank.formats.streams import Origin, Stream
 from katzrank.formats.text.dialects import JSON
 from katzrank.formats.values.lines import NUMBER, Lines, parse_numbers
 from katzrank.formats.values.market import is_banner, read_market
-from katzrank.formats.values.vector import VectorFile, choose_columns, labels_of
+from katzrank.formats.values.vector import VectorFile, choose_columns, labels_of, names_both
 
 _SAMPLE = 200
+_MOST_TITLES = 10
 _WORD = re.compile(r"(?!(?:nan|inf|infinity|na|n/a|null|none|true|false)$)[^\W\d]", re.IGNORECASE)
 
 
 def read_text(stream: Stream, nodes: int | None, allow_tiny: bool) -> VectorFile:
     lines = Lines.read(stream)
-    lines = lines.without(pc.ascii_is_space(lines.texts))
+    lines = lines.without(pc.equal(pc.ascii_ltrim(lines.texts, " \t\v\f,;"), "\n"))
     if len(lines) and is_banner(lines[0]):
         return read_market(lines, nodes, allow_tiny)
     if len(lines) and re.fullmatch("sep=.", lines[0]):
         lines = lines.after_first()
-    lines, delimiter = _without_comments(lines)
+    lines, delimiter = _without_comments(_without_titles(lines))
     if not len(lines):
         raise InputError(f"{lines.name} holds no values.")
     _refuse_other_contents(lines)
     first = _fields(lines[0], delimiter)
-    if _is_header(first, delimiter):
-        label, value = choose_columns(first, lines.name)
+    filled = first[:-1] if len(first) > 2 and not first[-1] else first  # a trailing delimiter
+    if _is_header(filled):
+        label, value = choose_columns(filled, lines.name)
         lines = lines.after_first()
-        if (label, value) == (0, 2) and not first[0] and _numbers_the_rows(lines, delimiter):
+        indexed = (label, value, len(first)) == (0, 2, 3) and not first[0]
+        if indexed and _numbers_the_rows(lines, delimiter):
             label = 1
     elif len(first) > 2 and delimiter == " " and not re.fullmatch(NUMBER, first[1]):
         raise InputError(
@@ -43,7 +46,7 @@ def read_text(stream: Stream, nodes: int | None, allow_tiny: bool) -> VectorFile
             "Quote a name that has spaces, or put a tab after it."
         )
     else:
-        label, value = choose_columns(["?"] * len(first), lines.name)
+        label, value = choose_columns(["?"] * len(filled), lines.name)
     wanted = [value] if label is None else [value, label]
     numbers, *cells = lines.split(delimiter, len(first), wanted)
     if delimiter == ";":
@@ -61,6 +64,17 @@ def read_label_columns(path: Path) -> list[Labels]:
     width = lines[0].count("\t") + 1
     columns = lines.split("\t", width, list(range(width)))
     return [labels_of(unescape(cells, csv=False)) for cells in columns]
+
+
+def _without_titles(lines: Lines) -> Lines:
+    """Lines of one cell above a header that names the nodes and their values."""
+    for row in range(1, min(len(lines), _MOST_TITLES)):
+        delimiter = _delimiter(lines[row])
+        if delimiter != " " and names_both(_fields(lines[row], delimiter)):
+            if all(sum(map(bool, _fields(lines[at], delimiter))) == 1 for at in range(row)):
+                return lines.without(np.arange(len(lines)) < row)
+            break
+    return lines
 
 
 def _refuse_other_contents(lines: Lines) -> None:
@@ -116,7 +130,7 @@ def _fields(line: str, delimiter: str) -> list[str]:
         return line.split(delimiter)
 
 
-def _is_header(fields: list[str], delimiter: str) -> bool:
+def _is_header(fields: list[str]) -> bool:
     if fields in (["", "0"], ["", "0", "1"]):
         return True  # pandas, for columns with no names
     # A first row whose value is missing or mistyped must be refused, not skipped.

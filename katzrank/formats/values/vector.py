@@ -55,6 +55,11 @@ def choose_columns(header: Sequence[str], name: str) -> tuple[int | None, int]:
     return label, value
 
 
+def names_both(header: Sequence[str]) -> bool:
+    words = {word.lower() for word in header if word}
+    return bool(words.intersection(_LABEL_WORDS) and words.intersection(_VALUE_WORDS))
+
+
 def labels_of(strings: Any) -> Labels:
     """Labels from a pyarrow array: integers, which join faster, if that loses nothing."""
     import pyarrow as pa

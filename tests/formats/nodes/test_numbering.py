@@ -118,6 +118,7 @@ def test_extra_numbers_beside_row_numbers_or_names(nodes, parse, saved):
         '"x"\n"a"\n"c d"\n',
         "name\na\nc d\n",
         "0\na\nc d\n",
+        "Staff,\n,\nid,age\nc d,4\n",
         "sep=;\nId;Age\nc d;4\n",
     ],
 )
