@@ -22,7 +22,8 @@ _REACH = Fraction(3, 2)  # α′/α at most
 _WIDE = 40  # a range of w, in bits, that is worth trying to shrink
 _WORTH_NARROWING = 6  # bits that a try must take off that range
 _BLIND_STEPS = 12  # for an α′ that may be past 1/ρ
-_LOOKS_FROM_ABOVE = 6, 16, 32
+_SETTLED = 1 / 4  # σ is seldom worth measuring while a value moves by more of itself
+_STEPS_FROM_ABOVE = 32
 _MOST_TRIES = 8
 _STEPS_AT_ALPHA = 4_096
 
@@ -69,23 +70,27 @@ def _is_narrower(found: Suitable | None, best: Suitable) -> bool:
 def _from_above(matrix: Matrix, alpha: Fraction, effort: Effort) -> Suitable | None:
     """A quick try for PageRank, where the mean of w is at most 1/(1 − α′).
 
-    Only a value that has yet to rise spoils σ, so sweeps start from that mean. They are damped,
-    which spreads out the fronts that travel round cycles.
+    Only a value that has yet to rise spoils σ, so sweeps start well above that mean. They are
+    damped, which spreads out the fronts that travel round cycles.
     """
     if alpha > Fraction(9, 10):
         return None
-    reach, y = 1 - (1 - alpha) / 8, matrix.vector()
-    np.divide(float(1 / (1 - reach)), matrix.rows.divisors, out=y[: matrix.size])
-    damped = replace(effort, strategy=replace(effort.strategy, omega=0.8))
+    reach, y = (1 + alpha) / 2, matrix.vector()
+    np.divide(float(4 / (1 - reach)), matrix.rows.divisors, out=y[: matrix.size])
+    damped = replace(effort, strategy=replace(effort.strategy, omega=0.9))
     iteration = Iteration(System(matrix, reach, ONES), y, RELATIVE, damped)
-    for steps in _LOOKS_FROM_ABOVE:
-        while iteration.steps < steps and not effort.exhausted:
-            iteration.sweep()
-            effort.passes += 1
-            effort.report()
-        found = _measured(matrix, y)
-        if found and 1 - alpha * Fraction(found.sigma) > (1 - alpha) / 4:
-            return found
+    next_look = 1
+    for steps in range(1, _STEPS_FROM_ABOVE + 1):
+        if effort.exhausted:
+            break
+        settled = iteration.sweep().change < _SETTLED
+        effort.passes += 1
+        effort.report()
+        if (settled and steps >= next_look) or steps == _STEPS_FROM_ABOVE or effort.exhausted:
+            found = _measured(matrix, y)
+            if found and 1 - alpha * Fraction(found.sigma) > (1 - alpha) / 4:
+                return found
+            next_look = steps + steps // 3 + 1  # a look takes as long as three sweeps
     return None
 
 

@@ -20,7 +20,7 @@ BLOCK = 16  # rows that fall asleep together
 _STEADY = 0.9  # a step counts as shrinking steadily below this share of the last one
 _POWERS = 2.0 ** np.arange(256)
 _MASKS = np.tri(5, 4, -1)  # row k is k ones, then zeros
-_ONE = np.uint64(1)
+_ONE, _FOUR = np.uint64(1), np.uint64(4)
 
 
 class Pace(NamedTuple):
@@ -79,6 +79,15 @@ def weigh(weights: Floats | None, arc: int | np.uint64, value: float) -> float:
 
 
 @inlined
+def _term(
+    rows: Rows, y: Floats, stale: Floats | None, arc: np.uint64, first: int, last: int
+) -> float:
+    """One arc's mᵢⱼ·yⱼ. Memory is asked for a later arc's value meanwhile."""
+    _foresee(y, stale, rows.predecessors[arc + np.uint64(AHEAD)])
+    return weigh(rows.weights, arc, _read(y, stale, rows.predecessors[arc], first, last))
+
+
+@inlined
 def inflow_of(
     rows: Rows, y: Floats, stale: Floats | None, row: int | np.uint64, first: int, last: int
 ) -> float:
@@ -90,19 +99,19 @@ def inflow_of(
         for rest in range(arc, end):
             total += weigh(weights, rest, _read(y, stale, sources[rest], first, last))
         return total
-    # Four arcs at a time, with those past the row's end masked: most rows then take no branch
-    # that depends on their length.
-    while True:
-        four = 0.0
+    if end - arc == _ONE:  # half the rows of a crawl
+        return _term(rows, y, stale, arc, first, last)
+    while end - arc > _FOUR:
+        four = -0.0  # adding to this costs no instruction
         for lane in range(4):
-            at = arc + np.uint64(lane)
-            _foresee(y, stale, sources[at + np.uint64(AHEAD)])
-            term = weigh(weights, at, _read(y, stale, sources[at], first, last))
-            four += term * _MASKS[min(end - arc, np.uint64(4)), lane]
+            four += _term(rows, y, stale, arc + np.uint64(lane), first, last)
         total += four
-        arc += np.uint64(4)
-        if arc >= end:
-            return total
+        arc += _FOUR
+    # Masking the arcs past the row's end spares a branch that depends on its length.
+    four = -0.0
+    for lane in range(4):
+        four += _term(rows, y, stale, arc + np.uint64(lane), first, last) * _MASKS[end - arc, lane]
+    return total + four
 
 
 @kernel
@@ -129,8 +138,8 @@ def sweep(
     for start in range(first, last, BLOCK):
         if heat[start // BLOCK] < pace.asleep_below:
             continue
-        hottest = 0.0
-        for row in range(np.uint64(start), np.uint64(min(start + BLOCK, last))):
+        hottest, stop = 0.0, min(start + BLOCK, last)
+        for row in range(np.uint64(start), np.uint64(stop)):
             inflow = inflow_of(rows, y, stale, row, first, last)
             inverse = 1.0 / (entry(divisors, row) - alpha * entry(loops, row))
             value = (entry(rhs, row) + alpha * inflow) * inverse
@@ -149,7 +158,7 @@ def sweep(
             new_new += step * step
             new_old += step * before
             old_old += before * before
-            awake += 1.0
+        awake += stop - start
         heat[start // BLOCK] = max(hottest, pace.cooling * heat[start // BLOCK])
         change, warmest = max(change, hottest), max(warmest, heat[start // BLOCK])
     if np.isnan(new_new):  # max() passes over NaN
