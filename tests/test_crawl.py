@@ -105,6 +105,15 @@ def test_the_papers_procedure_takes_the_known_counts(measure, radius, counts, cr
         assert radius < found["sigma"] <= sigma
 
 
+def test_pageranks_suitable_vector_takes_few_sweeps_and_leaves_room(crawl):
+    events = []
+    with katzrank.open_graph(crawl, cache=False) as graph:
+        result = katzrank.pagerank(graph, precision=1e-6, threads=1, observer=events.append)
+    finding = [e.done for e in events if getattr(e, "phase", "") == "finding a suitable vector"]
+    assert 0 < max(finding) <= 14
+    assert 1 <= result.certificate.sigma < (1 - 0.15 / 4) / 0.85
+
+
 @needs_mpi
 def test_three_ranks(crawl, exact, tmp_path):
     for measure, alpha, precision in ("katz", "0.006", 1e-9), ("pagerank", "0.85", 1e-12):

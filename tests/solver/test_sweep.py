@@ -1,12 +1,13 @@
 import random
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
 from katzrank.base.arrays import frozen
 from katzrank.base.options import Resources, Strategy
-from katzrank.base.system import ONES, Rows
+from katzrank.base.system import AHEAD, ONES, Rows
 from katzrank.certify.residual import _residual
 from katzrank.jobs.workspace import Workspace
 from katzrank.solver.exchange import balanced_cuts, chunks_for
@@ -16,10 +17,10 @@ from katzrank.solver.sweep import BLOCK, Gauge, Pace, Trail, sweep
 from tests import graphs, oracle
 
 
-def update(rows, alpha, y, omega, first, last):
+def update(rows, alpha, y, omega, first, last, stale=None):
     trail = Trail(np.zeros(len(y), np.float32), np.zeros(len(y) // BLOCK + 1))
     pace, gauge = Pace(omega, omega), Gauge(RELATIVE, ONES)
-    sweep(rows, ONES, alpha, y, None, pace, gauge, trail, first, last)
+    sweep(rows, ONES, alpha, y, stale, pace, gauge, trail, first, last)
 
 
 @pytest.mark.parametrize("omega", [0.4, 1.0, 1.2])
@@ -75,3 +76,22 @@ def test_rows_are_shared_out_by_their_arcs():
     chunks = chunks_for(offsets, 2)
     assert [row for chunk in chunks for row in range(*chunk)] == list(range(528))
     assert all(first % BLOCK == 0 for first, _ in chunks)
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize("with_stale", [False, True])
+def test_a_row_of_any_length_adds_up_its_own_arcs_and_no_others(weighted, with_stale):
+    # Small integers make every sum exact. The last rows are too near the end to look ahead.
+    rng, lengths = np.random.default_rng(3), [*range(14), 1, 0, 0, 1, 37] * 4
+    size, offsets = len(lengths), np.cumsum([0, *lengths])
+    assert offsets[-1] > 2 * AHEAD
+    predecessors = rng.integers(size, 2 * size, offsets[-1], np.uint32)
+    weights = rng.integers(1, 9, offsets[-1]).astype(float) if weighted else np.ones(offsets[-1])
+    values = rng.integers(1, 2**20, 2 * size).astype(float)
+    terms = weights * values[predecessors]
+    arcs = frozen(offsets), frozen(predecessors), frozen(weights) if weighted else None
+    rows = Rows(*arcs, frozen(np.zeros(size, float if weighted else np.uint8)), ONES)
+
+    y, stale = (np.zeros_like(values), values) if with_stale else (values, None)
+    update(rows, 0.5, y, 1.0, 0, size, stale)
+    assert y[:size].tolist() == [1 + terms[a:b].sum() / 2 for a, b in pairwise(offsets)]
