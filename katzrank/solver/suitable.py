@@ -90,7 +90,7 @@ def _from_above(matrix: Matrix, alpha: Fraction, effort: Effort) -> Suitable | N
             found = _measured(matrix, y)
             if found and 1 - alpha * Fraction(found.sigma) > (1 - alpha) / 4:
                 return found
-            next_look = steps + steps // 3 + 1  # a look takes as long as three sweeps
+            next_look = steps + steps // 3 + 1  # a look costs several sweeps, so space them out
     return None
 
 
