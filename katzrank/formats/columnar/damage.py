@@ -21,11 +21,11 @@ def refusing(name: str, what: str) -> Iterator[None]:
         raise InputError(f"{name} cannot be read as {what} of arcs: {cause}.") from error
 
 
-def refuse_joined(name: str, file: BinaryIO, seam: bytes, within: int) -> None:
+def refuse_joined(name: str, file: BinaryIO, seam: bytes) -> None:
     """After `cat a b`, Arrow would take the last footer for that of the first file."""
-    for start in range(0, within, _CHUNK):
+    for start in range(0, file.seek(0, 2), _CHUNK):
         file.seek(start)
-        if seam in file.read(min(_CHUNK, within - start) + len(seam)):
+        if seam in file.read(_CHUNK + len(seam)):
             raise InputError(
                 f"{name} is several files that were joined, which this format does not allow. "
                 "Put them in a folder, and name that."

@@ -24,7 +24,7 @@ def arrow_tables(stream: Stream) -> Iterator[Table]:
     if stream.peek(6) == b"ARROW1":
         with refusing(stream.name, _WHAT):
             raw = stream.as_file()
-            refuse_joined(stream.name, raw, b"\0ARROW1ARROW1\0\0", raw.seek(0, 2))
+            refuse_joined(stream.name, raw, b"\0ARROW1ARROW1\0\0")
             file = pa.ipc.open_file(raw, options=_OPTIONS)
             batches = map(file.get_batch, range(file.num_record_batches))
             table = _table(stream, file.schema, batches)

@@ -28,9 +28,7 @@ def parquet_table(stream: Stream) -> Table:
         file = pq.ParquetFile(
             raw, buffer_size=1 << 20, pre_buffer=False, page_checksum_verification=True
         )
-        groups = [*map(file.metadata.row_group, range(file.num_row_groups))]
-        rows = sum(group.num_rows for group in groups)
-        chunks = (group.column(at) for group in groups for at in range(group.num_columns))
-        unaccounted = raw.seek(0, 2) - sum(chunk.total_compressed_size for chunk in chunks)
-        refuse_joined(stream.name, raw, b"\0PAR1PAR1\x15", unaccounted)
+        # Not the columns' own metadata: where that is damaged, pyarrow aborts the process.
+        rows = sum(file.metadata.row_group(at).num_rows for at in range(file.num_row_groups))
+        refuse_joined(stream.name, raw, b"\0PAR1PAR1\x15")
         return Table(stream.name, "parquet", file.schema_arrow, read, rows)
