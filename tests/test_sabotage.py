@@ -44,7 +44,7 @@ from tests.certify import (
 # the slack of another one covers is not listed, since no input could show its absence.
 TERMS = {
     test_residual: {
-        residual._residual: ["doubt[row] + ", " * MARGIN"],
+        residual._residual: ["doubt[row] + ", " * MARGIN", "bound += abs(r)", "bound *= MARGIN"],
         residual.residual_of_row: [
             "UNIT * abs(r) + ",
             " + arithmetic",
@@ -56,7 +56,6 @@ TERMS = {
             " + alpha_low * total",
         ],
         residual.constants: [" + rest"],
-        residual.ceiling: ["doubt *= MARGIN"],
     },
     test_collatz: {
         collatz._product: ["abs(lost) + ", " + (TINY if may_underflow else 0.0)"],

@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from katzrank.base.arrays import Bytes, Floats
+from katzrank.base.arrays import Bytes, Floats, sealed
 from katzrank.base.jit import kernel
 from katzrank.base.system import ONES, ZEROS, System, entry
 from katzrank.certify.collatz import Suitable
@@ -20,6 +20,7 @@ from katzrank.certify.residual import residual
 from katzrank.certify.seal import SEAL
 
 _POWERS = 2.0 ** np.arange(256)
+_NO_BOUND = sealed(np.full(1, np.inf))
 
 
 def enclose(
@@ -32,58 +33,52 @@ def enclose(
     """Encloses the exact x, given y as a sum of two parts and r̄ for that sum.
 
     Any vector will do as `majorant`: it is checked. The radii take the smallest bound that holds.
-    The enclosure keeps the two parts.
+    The enclosure keeps the two parts, and takes the room of r̄ for its radii.
     """
     matrix = system.matrix
-    errors = _by_suitable(system, suitable, ceiling)
-    if majorant is not None:
-        np.fmin(errors, _by_majorant(system, majorant, ceiling), out=errors)
+    by_exponent, exponents = _by_suitable(system, suitable, ceiling)
+    by_majorant = _NO_BOUND if majorant is None else _by_majorant(system, majorant, ceiling)
     total_error = _by_column_sums(system, ceiling)
-    del ceiling, majorant
+    matrix.in_parts(lambda part: part.fill(0), ceiling)
 
     y, correction = parts
     low = np.zeros(matrix.size) if correction is None else correction[: matrix.size]
-    enclosure = Enclosure(SEAL, matrix, y[: matrix.size], low, np.zeros(matrix.size))
+    enclosure = Enclosure(SEAL, matrix, y[: matrix.size], low, ceiling)
     if matrix.stochastic:
         enclosure.multiply(matrix.rows.divisors)
     elif correction is not None:
         enclosure.multiply(ONES)  # moves all that it can from `low` to `high`
-    most = np.inf
     if total_error is not None:
-        most = round_up(total_error)
+        by_exponent = np.minimum(by_exponent, round_up(total_error))
         total_error += _sum_above(system, enclosure.radius)
 
-    def widen(errors: Floats, radius: Floats) -> None:
-        np.minimum(errors, most, out=errors)
-        errors += radius
-        errors *= MARGIN
+    def widen(radius: Floats, exponents: Bytes, by_majorant: Floats) -> None:
+        errors = by_exponent.take(exponents)
+        radius += errors if majorant is None else np.fmin(errors, by_majorant)
+        radius *= MARGIN
 
-    matrix.in_parts(widen, errors, enclosure.radius)
-    enclosure.radius = errors
+    matrix.in_parts(widen, enclosure.radius, exponents, by_majorant)
     enclosure.total_error = total_error
     return enclosure
 
 
-def _by_suitable(system: System, suitable: Suitable, ceiling: Floats) -> Floats:
-    """|eᵢ| ≤ wᵢ · maxⱼ(r̄ⱼ / w′ⱼ) / (1 − ασ), since (I − αA)·w ≥ (1 − ασ)·w."""
-    matrix = system.matrix
+def _by_suitable(system: System, suitable: Suitable, ceiling: Floats) -> tuple[Floats, Bytes]:
+    """|eᵢ| ≤ wᵢ · maxⱼ(r̄ⱼ / w′ⱼ) / (1 − ασ), since (I − αA)·w ≥ (1 − ασ)·w.
+
+    Returns that bound for each exponent, and the nodes' exponents.
+    """
+    matrix, none = system.matrix, (_NO_BOUND, np.zeros(1, np.uint8))
     room = suitable.room(system.alpha)
     if room <= 0 or not suitable.in_range or suitable.matrix is not matrix:
-        return np.full(matrix.size, np.inf)
+        return none
     # Unless x = D·y, the residual of x = b + αA·x is that of the system divided by D.
     divisors = ONES if matrix.stochastic else matrix.rows.divisors
     norm = max(matrix.over_rows(_weighted_norm, ceiling, divisors, suitable.exponents))
     if not norm < room * Fraction(sys.float_info.max):  # another bound may yet be finite
-        return np.full(matrix.size, np.inf)
+        return none
     factor = round_up(Fraction(norm) / room)
     by_exponent = np.minimum(1, 2 / _POWERS) * factor + TINY  # exact, but for underflow
-    errors = np.empty(matrix.size)
-
-    def look_up(first: int, last: int) -> None:
-        by_exponent.take(suitable.exponents[first:last], out=errors[first:last], mode="clip")
-
-    matrix.over_rows(look_up)
-    return errors
+    return by_exponent, suitable.exponents
 
 
 def _by_column_sums(system: System, ceiling: Floats) -> Fraction | None:
@@ -105,7 +100,7 @@ def _by_majorant(system: System, z: Floats, ceiling: Floats) -> Floats:
     surplus *= -1  # (D − αM)·z is at least this, but for one rounding that keeps the sign
     own = z[: matrix.size]
     if not all(matrix.exchange.gather(bool(np.all(surplus > 0) and np.all(own > 0)))):
-        return np.full(matrix.size, np.inf)
+        return _NO_BOUND
     factor = (matrix.largest(np.divide(ceiling, surplus, out=doubt)) + TINY) * MARGIN
     errors = np.multiply(own, factor, out=surplus)
     errors += TINY

@@ -20,10 +20,8 @@ from katzrank.certify.exact import MARGIN, TINY, UNIT, round_up, split
 
 def residual(system: System, y: Floats, doubt: Floats) -> Floats:
     """The rounded residual of each own row. Its error bound is added to `doubt`."""
-    matrix = system.matrix
-    rounded = np.empty(matrix.size)
-    matrix.exchange.share(y)
-    matrix.over_rows(_residual, matrix.rows, system.rhs, *constants(system), y, rounded, doubt)
+    rounded = np.empty(system.matrix.size)
+    _evaluate(system, y, rounded, doubt)
     return rounded
 
 
@@ -36,13 +34,14 @@ def constants(system: System) -> tuple[tuple[float, float], tuple[float, float]]
 
 def ceiling(system: System, y: Floats, doubt: Floats) -> Floats:
     """r̄ ≥ |exact residual| + doubt, in the place of `doubt`. Every entry is positive."""
-
-    def widen(doubt: Floats, rounded: Floats) -> None:
-        doubt += np.abs(rounded, out=rounded)
-        doubt *= MARGIN
-
-    system.matrix.in_parts(widen, doubt, residual(system, y, doubt))
+    _evaluate(system, y, np.empty(0), doubt)
     return doubt
+
+
+def _evaluate(system: System, y: Floats, rounded: Floats, doubt: Floats) -> None:
+    matrix = system.matrix
+    matrix.exchange.share(y)
+    matrix.over_rows(_residual, matrix.rows, system.rhs, *constants(system), y, rounded, doubt)
 
 
 @inlined
@@ -64,9 +63,15 @@ def _residual(
     first: int,
     last: int,
 ) -> None:
+    """If `rounded` is empty, the residual's own size goes into the doubt as well."""
     for row in range(first, last):
-        rounded[row], bound = residual_of_row(rows, entry(rhs, row), alpha, errors, y, row)
+        r, bound = residual_of_row(rows, entry(rhs, row), alpha, errors, y, row)
         bound = (doubt[row] + bound) * MARGIN
+        if len(rounded):
+            rounded[row] = r
+        else:
+            bound += abs(r)
+            bound *= MARGIN
         doubt[row] = bound if bound < np.inf else np.inf  # NaN, after an overflow, becomes ∞
 
 
