@@ -31,6 +31,19 @@ def hub(rng):
     return size, {(i, 0) for i in range(1, size)} | {(0, 1), (0, 2), (2, 1)}
 
 
+def crawl_with_traps(size, weighted=False):
+    """A matrix: a core that mixes fast, and closed rings whose nodes are strewn among its own."""
+    rng, core = np.random.default_rng(0), size - size // 40
+    ring = np.arange(size - core)
+    sources = [np.arange(core).repeat(8), core + ring, rng.integers(core, size=len(ring) // 10)]
+    targets = [rng.integers(core, size=8 * core), core + ring // 20 * 20 + (ring + 1) % 20]
+    targets.append(core + ring[::10])
+    ends = rng.permutation(size)[np.array([np.hstack(sources), np.hstack(targets)])]
+    arcs = sparse.csr_array((np.ones(ends.shape[1]), tuple(ends)), (size, size))
+    arcs.data = rng.integers(1, 9, arcs.nnz) / 8 if weighted else np.ones(arcs.nnz)
+    return arcs
+
+
 def ragged(rng):
     """With loops, dangling nodes and isolated ones."""
     size = rng.randint(6, 40)

@@ -18,6 +18,7 @@ from scipy import sparse
 
 from tests import oracle, shapes
 from tests.commands import IMPORTS, KATZRANK, call, on_terminal, spawn
+from tests.solver.test_focus import by_power_iteration
 
 _PLACES = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
 MPIEXEC = os.environ.get("KATZRANK_TEST_MPIEXEC") or shutil.which("mpiexec", path=_PLACES)
@@ -59,6 +60,14 @@ def test_weights_and_a_preference(ranks, weighted, tmp_path):
     assert (ended.code, ended.err.count("every score is within")) == (0, 1)
     assert_certified(path, oracle.pagerank(size, arcs, "0.85", preference, [1] * size), 1e-15)
     assert call("verify", graph, path).code == 0
+
+
+def test_slow_rings_across_ranks_do_not_hold_up_the_rest(tmp_path):
+    arcs, graph, path = shapes.crawl_with_traps(80_000), tmp_path / "g.npz", tmp_path / "x.npy"
+    sparse.save_npz(graph, arcs)
+    assert over(3, "pagerank", graph, "-p", "1e-14", "-o", path).code == 0
+    assert np.abs(np.load(path) - by_power_iteration(arcs)).max() < 1e-14
+    assert json.loads(Path(f"{path}.json").read_text())["sweeps"] < 85  # and not 150
 
 
 def test_the_mean_out_weight_is_over_all_ranks(weighted, tmp_path):

@@ -47,3 +47,8 @@ class Strategy:
                 f"--omega {self.omega:g} is out of range: it must lie between 0 and 2/(1 + q), "
                 "where q is about alpha times the spectral radius. That limit is between 1 and 2."
             )
+
+    @property
+    def plain(self) -> bool:
+        """Whether the paper's iteration was asked for, and nothing more."""
+        return self.method == "gauss-seidel" or self.omega is not None

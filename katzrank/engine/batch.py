@@ -38,7 +38,7 @@ class BatchRun(Run):
         self._candidate = next(self._candidates)
         effort, strategy = space.effort("sweeping"), space.strategy
         # A group sweeps in one way, and for as long as any of its queries needs.
-        one_by_one = strategy.reproducible or strategy.max_sweeps or effort.plain
+        one_by_one = strategy.reproducible or strategy.max_sweeps or strategy.plain
         self._grouping = None if one_by_one else Grouping(queries, space.layout, effort.memory)
         self._lessons: dict[int, Lessons] = defaultdict(Lessons)  # by kind
 

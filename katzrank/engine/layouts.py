@@ -21,6 +21,7 @@ from katzrank.solver.ordering import Ordering, order_nodes, renumber
 _IN_MEMORY = 2**20  # arcs: a smaller graph is ordered again sooner than a file is written
 _SHARE_OF_MEMORY = 1 / 3  # a larger store is not searched at random, nor kept twice
 _PER_NODE = "out_weights", "dangling"
+_RANGES = "wide", "cycles"  # whose lengths are not known ahead
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -64,13 +65,16 @@ def _shelved(graph: Graph, adjacency: Adjacency, observer: Observer) -> Arrays |
         if arrays := _load(graph, adjacency):
             return arrays
         observer(Progress("ordering the nodes"))
-        with graph.shelf.saving_layout(_sizes(adjacency)) as append:
+        sizes = _sizes(adjacency)
+        has_idle_cores = adjacency.matrix.team.size > 1  # while one searches
+        ahead = sum(sizes[name] for name in sizes.keys() - _RANGES) if has_idle_cores else 0
+        with graph.shelf.saving_layout(sizes, ahead) as append:
             _build(adjacency, append)
         return _load(graph, adjacency)
 
 
 def _shapes(adjacency: Adjacency) -> dict[str, tuple[np.dtype[Any], int]]:
-    """The type and the length of each array. Those of `cycles` and `wide` are at most this."""
+    """The type and the length of each array. The ranges come last, and are at most so long."""
     rows, size = adjacency.matrix.rows, adjacency.matrix.size
     arcs = len(rows.predecessors)
     shapes: dict[str, tuple[Any, int]] = {
@@ -93,7 +97,7 @@ def _sizes(adjacency: Adjacency) -> dict[str, int]:
 
 def _build(adjacency: Adjacency, append: Callable[[str, NDArray[Any]], None]) -> None:
     rows, team = adjacency.matrix.rows, adjacency.matrix.team
-    ordering = order_nodes(adjacency.matrix)
+    ordering = order_nodes(adjacency.matrix, adjacency.out_weights)
 
     def add_arcs(predecessors: Ids, weights: Floats) -> None:
         append("predecessors", predecessors)
@@ -118,8 +122,8 @@ def _load(graph: Graph, adjacency: Adjacency) -> Arrays | None:
     except (KeyError, ValueError):
         return None
     offsets, size = arrays["offsets"], matrix.size
-    ranges = [arrays[name] for name in ("wide", "cycles")]
-    if any(len(arrays[name]) != shapes[name][1] for name in list(shapes)[: -len(ranges)]):
+    ranges = [arrays[name] for name in _RANGES]
+    if any(len(arrays[name]) != shapes[name][1] for name in shapes.keys() - _RANGES):
         return None
 
     def in_bounds(first: int, last: int) -> bool:

@@ -1,7 +1,7 @@
 """Sweeps, looks, and goes on by stronger means until the scores are proven or cannot be."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from enum import IntEnum
 from typing import NamedTuple, Protocol
 
@@ -11,6 +11,7 @@ from katzrank.certify.collatz import Suitable
 from katzrank.certify.exact import UNIT
 from katzrank.certify.problem import Problem
 from katzrank.certify.verdict import Bounded, Proof, prove
+from katzrank.engine.search import HeadStart
 from katzrank.engine.solution import Solution
 from katzrank.solver.effort import Effort
 from katzrank.solver.goal import Ending
@@ -45,15 +46,21 @@ class Prover:
         effort: Effort,
         starts: Sequence[Floats] | None = None,
         after_sweep: Callable[[Callable[[], list[Floats]]], None] = lambda _: None,
+        head_start: HeadStart | None = None,
     ) -> None:
+        """It takes over the vectors that it starts from."""
         self._problem, self._effort, self._after_sweep = problem, effort, after_sweep
         self._matrix = problem.systems[0].matrix
         self._suitable = suitable
         self._means = Means.SWEEPS
         fits = all(self._matrix.exchange.gather(effort.memory >= 16 * self._matrix.size))
         self._strongest = Means.MAJORANT if fits else Means.REFINEMENT  # two more vectors
-        layout = Layout(self._matrix) if effort.plain else layout
-        ys: Sequence[Floats | None] = starts or [None] * len(problem.systems)
+        layout = Layout(self._matrix) if effort.strategy.plain else layout
+        ys: Iterable[Floats | None] = [None] * len(problem.systems)
+        if starts:
+            ys = map(layout.inward, starts)
+        elif head_start:
+            ys, effort.passes = [head_start.y], head_start.passes
         self._solutions = [
             Solution(system, suitable, layout, effort, y)
             for system, y in zip(problem.systems, ys, strict=True)

@@ -19,7 +19,8 @@ from katzrank.certify.verdict import Certified
 from katzrank.engine.halving import USABLE, halving_note, halvings_for
 from katzrank.engine.precision import MissedError, reach, tighten
 from katzrank.engine.prover import Prover, Proving
-from katzrank.engine.starting import Checkpoints, start_from
+from katzrank.engine.search import HeadStart
+from katzrank.engine.starting import Checkpoints, start_from, takes_head_start
 from katzrank.engine.statement import Statement
 from katzrank.engine.suitables import Candidate
 from katzrank.engine.ties import TieFinder
@@ -91,12 +92,15 @@ class Run:
     def _rank(self, alpha: Fraction, coarsest: Fraction | None = None) -> Outcome:
         problem = self._statement.problem(alpha)
         checkpoints = Checkpoints.of(self._statement, problem)
-        candidates = self._statement.candidates(alpha)
-        candidate, starts = next(candidates), checkpoints.resume() or self._starts
+        starts, kept = checkpoints.resume() or self._starts, list[HeadStart]()
+        keeps = not starts and takes_head_start(self._space, problem)
+        candidates = self._statement.candidates(alpha, kept.append if keeps else None)
+        candidate = next(candidates)
         while True:
             effort = self._space.effort("sweeping")
             fixed = problem, candidate.suitable, self._space.layout, effort
-            prover = Prover(*fixed, starts or self._first_start(problem), checkpoints.save_if_due)
+            starts = starts or self._first_start(problem)
+            prover = Prover(*fixed, starts, checkpoints.save_if_due, kept.pop() if kept else None)
             self._starts = starts = None
             try:
                 outcome = self._certify(alpha, prover, candidate, effort, coarsest)

@@ -52,9 +52,9 @@ class Solution:
     def __init__(
         self, system: System, suitable: Suitable, layout: Layout, effort: Effort, y: Floats | None
     ) -> None:
-        """It takes over the start y. None is zero."""
+        """It takes over the start y, which is in the layout's order. None is zero."""
         self._system, self._suitable, self._layout, self._effort = system, suitable, layout, effort
-        self._y = layout.matrix.vector() if y is None else layout.inward(y)
+        self._y = layout.matrix.vector() if y is None else y
         to_x = layout.matrix.rows.divisors if system.matrix.stochastic else ONES
         self._norm = Norm(frozen(layout.inward(suitable.exponents)), to_x)
         self._blocks: dict[int, Block] = {}

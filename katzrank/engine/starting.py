@@ -1,4 +1,4 @@
-"""Where sweeps start: a checkpoint, the last α's solution, or another ranking.
+"""Where sweeps start: a checkpoint, the last α's solution, another ranking, or a head start.
 
 Theorem 1 holds from anywhere and the residual is taken afresh, so no start can affect the truth.
 """
@@ -15,7 +15,7 @@ from katzrank.base.errors import InputError
 from katzrank.base.labels import MISSING
 from katzrank.base.progress import Note
 from katzrank.base.question import Strategy, Vector
-from katzrank.base.system import System
+from katzrank.base.system import ONES, System
 from katzrank.certify.problem import Problem
 from katzrank.engine.statement import Statement
 from katzrank.engine.workspace import Workspace
@@ -38,9 +38,7 @@ class Checkpoints:
 
     def __init__(self, space: Workspace, key: str, count: int, trust: bool = True) -> None:
         self._space, self._key, self._count = space, key, count
-        # Where the count of sweeps or the last digits matter, the cache must have no say.
-        fixed = space.strategy.reproducible or space.strategy.max_sweeps
-        self._on = trust and space.exchange.whole and not fixed
+        self._on = trust and space.exchange.whole and _may_vary(space.strategy)
         self._plan(8 * count * space.matrix.size / _ASSUMED_RATE)
 
     @classmethod
@@ -71,6 +69,19 @@ class Checkpoints:
 
     def _plan(self, cost: float) -> None:
         self._due = time.monotonic() + max(LEAST_PERIOD, _PERIOD_A_SECOND_SAVED * cost)
+
+
+def takes_head_start(space: Workspace, problem: Problem) -> bool:
+    """Whether the search for a suitable vector first solves this very system, roughly."""
+    strategy, (system, *others) = space.strategy, problem.systems
+    matrix, is_free = system.matrix, strategy.start is None and _may_vary(strategy)
+    same = system.rhs is ONES and (matrix.stochastic or matrix.rows.divisors is ONES)
+    return same and is_free and not (others or strategy.plain)
+
+
+def _may_vary(strategy: Strategy) -> bool:
+    """Where the count of sweeps or the last digits matter, the cache must have no say."""
+    return not (strategy.reproducible or strategy.max_sweeps)
 
 
 def start_from(statement: Statement, problem: Problem, ranking: Vector) -> list[Floats]:

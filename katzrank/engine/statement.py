@@ -14,7 +14,7 @@ from katzrank.certify.digits import digits_down, written
 from katzrank.certify.problem import Problem
 from katzrank.engine.radius import SpectralRadius
 from katzrank.engine.solution import contraction, least_diagonal
-from katzrank.engine.suitables import Candidate, NoSuitableError, SuitableVectors
+from katzrank.engine.suitables import Candidate, Keep, NoSuitableError, SuitableVectors
 from katzrank.engine.workspace import Workspace
 from katzrank.graphs.vectors import load_vector
 from katzrank.measures.measure import Choices, Input, Linear
@@ -70,11 +70,11 @@ class Statement:
         """None also on one rank of several, which has only some of the rows."""
         return self.measure.recurrence(self._operands) if self.space.exchange.whole else None
 
-    def candidates(self, alpha: Fraction) -> Iterator[Candidate]:
+    def candidates(self, alpha: Fraction, keep: Keep = None) -> Iterator[Candidate]:
         """Suitable vectors for which Theorem 1 holds with this α and the user's ω."""
         omega = self.space.strategy.omega or 1.0
         try:
-            for candidate in self._suitables.candidates(alpha):
+            for candidate in self._suitables.candidates(alpha, keep):
                 diagonal, sigma = least_diagonal(self.space.matrix), candidate.suitable.sigma
                 if contraction(alpha, sigma, diagonal, omega) >= 1:
                     yield from self._for_omega(alpha, Fraction(omega), diagonal, sigma)

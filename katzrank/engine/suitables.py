@@ -1,9 +1,9 @@
 """Suitable vectors: from the shelf if it has them, else computed and put there."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from katzrank.base.arrays import Bytes
 from katzrank.base.bounds import FINEST, Bounds
@@ -11,11 +11,13 @@ from katzrank.base.progress import Progress
 from katzrank.base.question import Strategy
 from katzrank.certify.collatz import Bracket, Suitable, recall_suitable
 from katzrank.engine.radius import SpectralRadius
-from katzrank.engine.search import find_suitable
+from katzrank.engine.search import HeadStart, find_suitable
 from katzrank.engine.workspace import Workspace
 
 _AMPLE_ROOM = Fraction(1, 20)  # past this 1 − ασ, a narrower w saves more sweeps than more room
 _WIDEST = 48  # bits: a w of wider range that was made for another α costs more than a new one
+
+Keep: TypeAlias = Callable[[HeadStart], None] | None  # is called if a search gives one
 
 
 class Candidate(NamedTuple):
@@ -42,12 +44,12 @@ class SuitableVectors:
         self._latest: Suitable | None = None  # serves a run's other α even if it cannot be saved
         self.sweeps = 0  # spent on suitable vectors
 
-    def candidates(self, alpha: Fraction) -> Iterator[Candidate]:
+    def candidates(self, alpha: Fraction, keep: Keep = None) -> Iterator[Candidate]:
         """Vectors with ασ < 1: one that is at hand, if any, and then one made for this α."""
         candidate = self._at_hand(alpha)
         if candidate is None:
             with self._turn():
-                candidate = self._at_hand(alpha) or self._make(alpha)
+                candidate = self._at_hand(alpha) or self._make(alpha, keep)
         yield candidate
         if not candidate.final:
             yield self._make(alpha)
@@ -57,7 +59,9 @@ class SuitableVectors:
         kind, sigma = self._kind, suitable.sigma
         self._lead(lambda: self._shelf.save_suitable(kind, sigma, exponents, tag))
 
-    def compute(self, alpha: Fraction, max_sweeps: int | None = None) -> Suitable:
+    def compute(
+        self, alpha: Fraction, max_sweeps: int | None = None, keep: Keep = None
+    ) -> Suitable:
         """A new vector with ασ < 1, or NoSuitableError."""
 
         def settles(bounds: Bounds) -> bool:
@@ -76,14 +80,16 @@ class SuitableVectors:
         effort = space.effort("finding a suitable vector", strategy)
         layout = space.layout
         effort.observer(Progress(effort.phase, unit="sweeps"))
-        suitable = find_suitable(space.matrix, layout, alpha, check, effort)
+        found = find_suitable(space.matrix, layout, alpha, check, effort)
         self.sweeps += effort.sweeps
-        if suitable is None:
+        if found is None:
             raise NoSuitableError(self._radius.bracket(settles))
-        return suitable
+        if keep and found.head_start:
+            keep(found.head_start)
+        return found.suitable
 
-    def _make(self, alpha: Fraction) -> Candidate:
-        self._latest = self.compute(alpha)
+    def _make(self, alpha: Fraction, keep: Keep = None) -> Candidate:
+        self._latest = self.compute(alpha, keep=keep)
         if self._trust:
             self.shelve(self._latest, self._tag(alpha))
         return Candidate(self._latest, reused=False, final=True)

@@ -12,7 +12,7 @@ import numpy as np
 
 from katzrank.base.arrays import Floats
 from katzrank.base.jit import kernel
-from katzrank.solver.extrapolation import Steps, step_products
+from katzrank.solver.extrapolation import Steps
 from katzrank.solver.span import Span
 from katzrank.solver.sweep import Norm, weight_of
 
@@ -39,12 +39,19 @@ class Anderson:
         origin = self._span.first
         return self._steps[self._count % (WINDOW + 1), first - origin : last - origin]
 
+    @property
+    def last_step(self) -> Steps | None:
+        return self._steps[(self._count - 1) % (WINDOW + 1)] if self._count else None
+
+    @property
+    def move(self) -> Steps:
+        """What y has moved by since the last sweep. Whoever moves it further must add to this."""
+        return self._differences[self._count % WINDOW, :]
+
     def products(self, first: int, last: int) -> Floats:
         """Of the new step with those in the ring. It is in the cache just after its sweep."""
-        products, origin = np.zeros(WINDOW + 1), self._span.first
-        new, held = self._count % (WINDOW + 1), min(self._count, WINDOW) + 1
-        step_products(self._steps, new, held, products, first - origin, last - origin)
-        return products
+        ring = tuple(self._steps[:, first - self._span.first : last - self._span.first])
+        return np.array(_products(ring[self._count % (WINDOW + 1)], ring))
 
     def advance(self, y: Floats, products: Floats, change: float) -> float:
         """Takes in a step, moves y, and returns the change that y should now be worth."""
@@ -78,6 +85,17 @@ class Anderson:
             return gamma, math.nan
         left = 1 - gamma[:pairs] @ with_steps[:, 0] / gram[0, 0]
         return gamma, math.sqrt(max(left, _RIDGE))
+
+
+@kernel
+def _products(step: Steps, ring: tuple[Steps, ...]) -> tuple[float, float, float, float]:
+    """Side by side, since each sum waits for its own last addition."""
+    a = b = c = d = 0.0
+    for at in range(len(step)):
+        value = np.float64(step[at])
+        a, b = a + value * ring[0][at], b + value * ring[1][at]
+        c, d = c + value * ring[2][at], d + value * ring[3][at]
+    return a, b, c, d
 
 
 @kernel

@@ -15,6 +15,7 @@ from katzrank.solver import anderson, krylov
 from katzrank.solver.anderson import WINDOW, Anderson
 from katzrank.solver.direct import Factors
 from katzrank.solver.effort import Effort
+from katzrank.solver.focus import BUDGET, Focus, sweep_rows
 from katzrank.solver.goal import FLOOR, Ending, Goal
 from katzrank.solver.krylov import BiCGStab, ConjugateGradients, Krylov
 from katzrank.solver.span import Span
@@ -40,6 +41,7 @@ class Block:
     work: int  # of a sweep, in arcs
     share: float  # of a pass over the graph
     factors: Factors
+    mixed: bool  # it is large, and may hold many components
     symmetric: bool | None = None
     method: type[Krylov] | None = None
 
@@ -60,6 +62,7 @@ class BlockSolver:
 
     def run(self, goal: Goal) -> Ending:
         block, accelerator = self.block, self._accelerator(goal)
+        focus = Focus(block.span, block.work) if block.mixed and accelerator else None
         best, since_best = math.inf, 0
         review_at, reviewed = _FIRST_REVIEW, math.inf
         stronger_below = math.inf  # a stronger method gets a turn from a change smaller than this
@@ -98,16 +101,17 @@ class BlockSolver:
                 if expected <= target and (expected > final or expected < change / 2):
                     self.change = expected
                     return Ending.REACHED
+                if focus and self._affords(1 + BUDGET):
+                    self._sweep_hot_rows(focus, accelerator)
 
     def _accelerator(self, goal: Goal) -> Anderson | None:
         """A norm that moves with the values would spoil it."""
-        possible = not self.effort.plain and self.norm is not RELATIVE
+        possible = not self.effort.strategy.plain and self.norm is not RELATIVE
         return Anderson(self.block.span, self.norm, goal.change) if possible else None
 
     def _sweep(self, accelerator: Anderson | None) -> Floats:
         """Returns the products of this step with those that are held."""
-        span, y, stale = self.block.span, self.y, self.stale
-        fixed = self.equation, y, stale, self.norm
+        span, fixed = self.block.span, (self.equation, self.y, self.stale, self.norm)
 
         def sweep_chunk(first: int, last: int) -> tuple[float, float, Floats | None]:
             if not (accelerator and accelerator.unit):
@@ -115,15 +119,35 @@ class BlockSolver:
             norms = sweep(*fixed, accelerator.slot(first, last), accelerator.unit, first, last)
             return *norms, accelerator.products(first, last)
 
-        span.matrix.exchange.share(y)
-        if stale is not None:
-            span.over_rows(lambda first, last: np.copyto(stale[first:last], y[first:last]))
+        self._publish()
         changes, sizes, products = zip(*span.over_rows(sweep_chunk), strict=True)
         self.change, self.size = max(changes), max(sizes)
         self._count(1)
         return sum((part for part in products if part is not None), np.zeros(WINDOW + 1))
 
-    def _affords(self, sweeps: int) -> bool:
+    def _sweep_hot_rows(self, focus: Focus, accelerator: Anderson) -> None:
+        if (steps := accelerator.last_step) is None:
+            return
+        span, unit = self.block.span, accelerator.unit
+        fixed = self.equation, self.y, self.stale, self.norm
+
+        def sweep_chunk(first: int, last: int) -> None:
+            sweep_rows(*fixed, focus.rows[first], accelerator.move, unit, span.first, first, last)
+
+        sweeps, share = focus.choose(steps, self.change * unit)
+        for _ in range(sweeps):
+            self._publish()
+            span.over_rows(sweep_chunk)
+        self.effort.passes += sweeps * share * self.block.share
+
+    def _publish(self) -> None:
+        """Brings up to date the copies of y that other ranks, or other chunks, read."""
+        span, y, stale = self.block.span, self.y, self.stale
+        span.matrix.exchange.share(y)
+        if stale is not None:
+            span.over_rows(lambda first, last: np.copyto(stale[first:last], y[first:last]))
+
+    def _affords(self, sweeps: float) -> bool:
         return self.effort.allows(sweeps * self.block.share + self.reserved)
 
     def _count(self, sweeps: int) -> None:
@@ -153,7 +177,7 @@ class BlockSolver:
 
     def _is_worth_going_on(self, remaining: float) -> bool:
         block, span, effort = self.block, self.block.span, self.effort
-        if not effort.plain:
+        if not effort.strategy.plain:
             if remaining * (block.work + _CALL_COST) > _WORTH_LU * block.work + _LU_START:
                 block.factors.prepare(self._sweeps)
             wanted = remaining > _WORTH_CG and not block.factors.solve

@@ -20,11 +20,6 @@ class Effort:
     _reported: tuple[int, float | None] | None = None
 
     @property
-    def plain(self) -> bool:
-        """Whether the paper's iteration was asked for, and nothing more."""
-        return self.strategy.method == "gauss-seidel" or self.strategy.omega is not None
-
-    @property
     def sweeps(self) -> int:
         return math.ceil(self.passes - _SLACK)
 

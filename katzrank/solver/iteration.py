@@ -15,7 +15,7 @@ from katzrank.solver.effort import Effort
 from katzrank.solver.extrapolation import DEPTH
 from katzrank.solver.goal import Ending, Goal
 from katzrank.solver.layout import Layout
-from katzrank.solver.small import MOST_ROWS, solve_small
+from katzrank.solver.small import LARGE, MOST_ROWS, solve_small
 from katzrank.solver.span import Span
 from katzrank.solver.sweep import NO_STEPS, Equation, Norm, sweep
 
@@ -46,7 +46,7 @@ class Iteration:
         self.size = 0.0  # that of y
         self._layout, self._effort = layout, effort
         self._equation = Equation(matrix.rows, system.rhs, float(system.alpha), omega)
-        self._norm = norm
+        self.norm = norm
         self._blocks = {} if blocks is None else blocks
         self._stale = matrix.vector() if effort.strategy.reproducible else None
         self._final = self._copied = 0  # rows that are done, and those of them that `_stale` has
@@ -91,7 +91,7 @@ class Iteration:
             steps = np.empty((DEPTH, min(last - first, MOST_ROWS)), np.float32)
             ahead = cycles[bisect_left(cycles[:, 0], first) :]
             allowance = min(sweeps * layout.work(first, last), float(_WORK_A_CALL))
-            arguments = self._equation, self.y, self._norm, ahead, steps, goal[:2], allowance
+            arguments = self._equation, self.y, self.norm, ahead, steps, goal[:2], allowance
             return solve_small(*arguments, first, last)
 
         reached, works, changes, sizes = zip(*layout.matrix.team.map(solve, chunks), strict=True)
@@ -118,10 +118,10 @@ class Iteration:
             self._copied = self._final
         layout, equation = self._layout, self._equation
         rest = layout.work(last, layout.matrix.size) / layout.total_work
-        solver = BlockSolver(block, equation, self.y, stale, self._norm, self._effort, rest, watch)
+        solver = BlockSolver(block, equation, self.y, stale, self.norm, self._effort, rest, watch)
         ending = solver.run(goal)
         if ending is Ending.OUT_OF_SWEEPS and self._effort.allows(rest):
-            sweep(equation, self.y, None, self._norm, NO_STEPS, 1.0, last, layout.matrix.size)
+            sweep(equation, self.y, None, self.norm, NO_STEPS, 1.0, last, layout.matrix.size)
             self._effort.passes += rest
         self.change, self.size = max(self.change, solver.change), max(self.size, solver.size)
         return ending
@@ -134,7 +134,7 @@ class Iteration:
         work = int(matrix.total(layout.work(first, last)))
         share = work / layout.total_work
         factors = Factors(span, self._equation.alpha, int(effort.memory * max(share, 1 / 8)))
-        block = Block(span, work, share, factors)
+        block = Block(span, work, share, factors, mixed=layout.ordering is None and work >= LARGE)
         if len(self._blocks) < _KEPT_BLOCKS:
             self._blocks[first] = block
         return block

@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from katzrank.base.arrays import Floats, Ids, Ints, frozen
 from katzrank.base.chunks import LEAST_WORK, ROW_COST, balanced_cuts
@@ -34,11 +35,11 @@ class Ordering(NamedTuple):
     wide: Ints  # the same of each level that is worth sharing among threads
 
 
-def order_nodes(matrix: Matrix) -> Ordering:
-    rows = matrix.rows
-    components = find_components(rows.offsets, rows.predecessors, _social_core(matrix))
+def order_nodes(matrix: Matrix, out_weights: Floats) -> Ordering:
+    rows, core = matrix.rows, _social_core(matrix, out_weights)
+    components = find_components(rows.offsets, rows.predecessors, core)
     nodes, cycles, level_starts = _by_level(components)
-    del components
+    del components, core
     offsets = np.zeros(len(nodes) + 1, np.int64)
     _add_lengths(rows.offsets, nodes, offsets)
     work = np.diff(offsets[level_starts] + ROW_COST * level_starts)
@@ -54,7 +55,7 @@ def renumber(
     """Gives `take` the predecessors and the weights in the new order, piece by piece."""
     nodes, offsets = ordering.nodes, ordering.offsets
     places = np.empty(len(nodes), np.uint32)
-    places[nodes] = np.arange(len(nodes), dtype=np.uint32)
+    team.over_slices(lambda at: places.put(nodes[at], np.arange(at.start, at.stop)), len(nodes))
     weights = frozen(np.zeros(0)) if rows.weights is None else rows.weights
 
     def piece(at: int) -> tuple[Ids, Floats]:
@@ -86,26 +87,35 @@ def _by_level(components: Components) -> tuple[Ids, Ints, Ints]:
     return placed, cycles[cycles[:, 0].argsort()], np.append(0, cursors[1::2])
 
 
-def _social_core(matrix: Matrix) -> Giant | None:
+def _social_core(matrix: Matrix, out_weights: Floats) -> Giant | None:
     """If most arcs leave hubs: the component of the greatest, by falling out-degree and length."""
-    offsets, predecessors, *_ = matrix.rows
     if matrix.size < _IN_CACHE:
         return None
-    stride = max(len(predecessors) // (_SAMPLES_A_NODE * matrix.size), 1)
-    sampled = np.zeros(matrix.size, np.uint32)
-    _count_sources(predecessors, stride, sampled)
-    hubs = np.flatnonzero(sampled >= _HUB / stride)
-    if not 2 * sampled[hubs].sum() > sampled.sum():
+    offsets, predecessors, weights, *_ = matrix.rows
+    degrees = out_weights if weights is None else _rough_out_degrees(matrix)
+    hubs = np.flatnonzero(degrees >= _HUB)
+    if not 2 * degrees[hubs].sum() > len(predecessors):
         return None
-    pivot = hubs[np.argmax((offsets[hubs + 1] - offsets[hubs]) * sampled[hubs].astype(float))]
+    pivot = hubs[np.argmax((offsets[hubs + 1] - offsets[hubs]) * degrees[hubs])]
     giant = find_giant(matrix, pivot)
     if giant is None or len(giant.nodes) < _IN_CACHE:
         return None
-    nodes = giant.nodes
-    _, powers = np.frexp(sampled[nodes].astype(np.float32))
-    lengths = np.minimum(offsets[1:][nodes] - offsets[nodes], 255)
-    keys = ((32 - powers) << 8 | lengths).astype(np.uint16)
-    return giant._replace(nodes=nodes[keys.argsort(kind="stable")])
+
+    def keys_of(part: slice) -> NDArray[np.uint16]:
+        nodes = giant.nodes[part].astype(np.intp)
+        _, powers = np.frexp(degrees[nodes])
+        lengths = np.minimum(offsets[1:][nodes] - offsets[nodes], 255)
+        return np.asarray((64 - powers) << 8 | lengths, np.uint16)
+
+    keys = np.concatenate(matrix.team.over_slices(keys_of, len(giant.nodes)))
+    return giant._replace(nodes=giant.nodes[keys.argsort(kind="stable")])
+
+
+def _rough_out_degrees(matrix: Matrix) -> Floats:
+    predecessors, degrees = matrix.rows.predecessors, np.zeros(matrix.size)
+    stride = max(len(predecessors) // (_SAMPLES_A_NODE * matrix.size), 1)
+    _count_sources(predecessors, stride, degrees)
+    return degrees
 
 
 @kernel
@@ -128,9 +138,9 @@ def _place(nodes: Ids, sizes: Ids, levels: Ids, cursors: Ints, placed: Ids, cycl
 
 
 @kernel
-def _count_sources(predecessors: Ids, stride: int, counts: Ids) -> None:
+def _count_sources(predecessors: Ids, stride: int, counts: Floats) -> None:
     for arc in range(0, len(predecessors), stride):
-        counts[predecessors[arc]] += 1
+        counts[predecessors[arc]] += stride
 
 
 @kernel

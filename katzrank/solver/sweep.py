@@ -38,11 +38,7 @@ class Norm(NamedTuple):
 
 
 RELATIVE = Norm(frozen(np.zeros(0, np.uint8)), ONES)  # each step counts against its own value
-
-
-def norm_against(y: Floats) -> Norm:
-    """In which this positive vector is all ones."""
-    return Norm(frozen(np.zeros(1, np.uint8)), frozen(1 / y))
+NO_EXPONENT = frozen(np.zeros(1, np.uint8))
 
 
 @inlined
@@ -52,7 +48,7 @@ def weight_of(norm: Norm, row: int | np.uint64) -> float:
 
 
 @inlined
-def _read(y: Floats, stale: Floats | None, source: int, first: int, last: int) -> float:
+def read(y: Floats, stale: Floats | None, source: int, first: int, last: int) -> float:
     if stale is None:
         return y[source]  # type: ignore[no-any-return]
     inside = np.uint64(source - first) < np.uint64(last - first)
@@ -80,7 +76,7 @@ def _term(
 ) -> float:
     """One arc's mᵢⱼ·yⱼ. Memory is asked for a later arc's value meanwhile."""
     _foresee(y, stale, rows.predecessors[arc + np.uint64(AHEAD)])
-    return weigh(rows.weights, arc, _read(y, stale, rows.predecessors[arc], first, last))
+    return weigh(rows.weights, arc, read(y, stale, rows.predecessors[arc], first, last))
 
 
 @inlined
@@ -93,7 +89,7 @@ def inflow_of(
     total = 0.0
     if end + np.uint64(AHEAD + 4) > np.uint64(len(sources)):
         for rest in range(arc, end):
-            total += weigh(weights, rest, _read(y, stale, sources[rest], first, last))
+            total += weigh(weights, rest, read(y, stale, sources[rest], first, last))
         return total
     if end - arc == _ONE:  # half the rows of a crawl
         return _term(rows, y, stale, arc, first, last)

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
+import numpy as np
+
 from katzrank.base.arrays import Floats, frozen
 from katzrank.base.system import ONES, System
 from katzrank.solver.block import Block
@@ -11,7 +13,7 @@ from katzrank.solver.effort import Effort
 from katzrank.solver.goal import Ending, Goal
 from katzrank.solver.iteration import Iteration
 from katzrank.solver.layout import Layout
-from katzrank.solver.sweep import RELATIVE, norm_against
+from katzrank.solver.sweep import NO_EXPONENT, RELATIVE, Norm
 
 # Sweeps of one component after which to ask, first briefly and then in earnest, if α is too large.
 _PATIENCE = 48, 4_096
@@ -39,12 +41,15 @@ class Walks:
         return iteration.y[: matrix.size] if self.solve(iteration, Goal(share)) else None
 
     def from_each(self, start: Floats) -> Iteration:
-        """For (I − αA)⁻¹·start, with steps measured against that positive vector."""
+        """For (I − αA)⁻¹·start, with steps measured against that positive vector. It is used up."""
         layout, matrix = self._layout, self._layout.matrix
-        system = System(matrix, self._alpha, frozen(start * matrix.rows.divisors))
-        y = matrix.vector()
-        y[: matrix.size] = start
-        return Iteration(layout, system, y, norm_against(start), self._effort, self._blocks)
+        rhs, inverse = np.empty_like(start), np.empty_like(start)
+        matrix.in_parts(np.multiply, start, matrix.rows.divisors, rhs)
+        matrix.in_parts(np.reciprocal, start, inverse)
+        halo = matrix.exchange.width - matrix.size
+        y = np.pad(start, (0, halo)) if halo else start
+        system, norm = System(matrix, self._alpha, frozen(rhs)), Norm(NO_EXPONENT, frozen(inverse))
+        return Iteration(layout, system, y, norm, self._effort, self._blocks)
 
     def solve(self, iteration: Iteration, goal: Goal) -> bool:
         """Whether the result is finite and positive, as it must be if αρ < 1."""

@@ -78,13 +78,13 @@ class Writer:
 
     def __init__(self, descriptor: disk.Target, kind: str, durable: bool) -> None:
         self.sections: dict[str, Section] = {}
-        self._descriptor, self._durable = descriptor, durable
+        self.descriptor, self._durable = descriptor, durable
         self._header = f"katzrank {kind} {VERSION}".ljust(_ALIGNMENT - 1).encode() + b"\n"
         self._reserved = _ALIGNMENT
 
     def reserve(self, name: str, capacity: int) -> Section:
         """A section of at most so many bytes. What it does not use stays a hole in the file."""
-        self.sections[name] = Section(self._descriptor, self._reserved, self._durable)
+        self.sections[name] = Section(self.descriptor, self._reserved, self._durable)
         self._reserved += capacity + -capacity % _ALIGNMENT
         return self.sections[name]
 
@@ -96,8 +96,8 @@ class Writer:
         manifest = json.dumps({**fields, "sections": table}).encode()
         trailer = _TRAILER.pack(len(manifest), xxh3_128(self._header + manifest).digest())
         end = max((s.start + s.size for s in self.sections.values()), default=_ALIGNMENT)
-        disk.write_at(self._descriptor, 0, self._header)
-        disk.write_at(self._descriptor, end, manifest + trailer)
+        disk.write_at(self.descriptor, 0, self._header)
+        disk.write_at(self.descriptor, end, manifest + trailer)
 
 
 @contextlib.contextmanager

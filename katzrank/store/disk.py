@@ -1,16 +1,20 @@
 """Plain operations on open files, with fallbacks for the calls that only Linux has."""
 
+import contextlib
 import errno
 import mmap
 import os
 import sys
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any, TypeAlias
 
 Target: TypeAlias = int | bytearray  # a file's descriptor, or memory that stands for a file
 
 _LONGEST_WRITE = 2**25  # bytes; signals are handled between calls
+_READ_AT_ONCE = 2**22
 _SYNC_FILE_RANGE_WRITE = 2
 
 
@@ -43,6 +47,33 @@ def allocate(descriptor: int, size: int) -> None:
                 raise
     for position in range(0, size, _LONGEST_WRITE):
         write_at(descriptor, position, bytes(min(_LONGEST_WRITE, size - position)))
+
+
+@contextlib.contextmanager
+def making_room(descriptor: Target, size: int) -> Iterator[None]:
+    """Meanwhile, a thread has the system find the memory that writing a new file will take.
+
+    Finding it is most of a write's time, and writes to one file take turns. Reading the hole does
+    it ahead of them, and sends nothing to the disk.
+    """
+    if not (size and isinstance(descriptor, int) and sys.platform == "linux"):
+        yield
+        return
+
+    def read_hole() -> None:
+        buffers = [bytearray(_READ_AT_ONCE)]
+        for position in range(0, size, _READ_AT_ONCE):
+            if not done.is_set():
+                os.preadv(descriptor, buffers, position)
+
+    done = threading.Event()
+    os.ftruncate(descriptor, size)
+    with ThreadPoolExecutor(1, "katzrank-room") as pool:
+        pool.submit(read_hole)  # only a hint, so its errors are left unread
+        try:
+            yield
+        finally:
+            done.set()
 
 
 def mapped(descriptor: Target, *, writable: bool = False) -> memoryview:

@@ -19,7 +19,7 @@ from katzrank.base.arrays import Bytes, Floats
 from katzrank.base.errors import InputError
 from katzrank.base.progress import Note, Observer, ignore
 from katzrank.base.threads import Team
-from katzrank.store import container, locks
+from katzrank.store import container, disk, locks
 from katzrank.store.atomic import write_error
 from katzrank.store.container import Container, DamagedError
 from katzrank.store.csr import Store
@@ -163,9 +163,17 @@ class Shelf:
         return {}
 
     @contextlib.contextmanager
-    def saving_layout(self, sizes: Mapping[str, int]) -> Iterator[Callable[[str, Any], None]]:
-        """Gives the means to append to sections of at most these sizes. Raises InputError."""
-        with container.writing(self._folders[0] / _LAYOUT, "layout", durable=False) as writer:
+    def saving_layout(
+        self, sizes: Mapping[str, int], ahead: int = 0
+    ) -> Iterator[Callable[[str, Any], None]]:
+        """Gives the means to append to sections of at most these sizes. Raises InputError.
+
+        Another thread makes room for the first `ahead` bytes, which must be sure to come.
+        """
+        with (
+            container.writing(self._folders[0] / _LAYOUT, "layout", durable=False) as writer,
+            disk.making_room(writer.descriptor, ahead),
+        ):
             sections = {name: writer.reserve(name, size) for name, size in sizes.items()}
             yield lambda name, data: sections[name].append(data)
             writer.finish({"graph": self._graph})
