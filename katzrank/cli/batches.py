@@ -50,7 +50,7 @@ def rank_batch(source: str, measure: Walks, given: Given) -> None:
     given["batch"].stat()  # a wrong name should not wait for the graph to be read
 
     reporter, resources = options.start(given)
-    compile_ahead_if_large(resources, output.kind.is_text and output.top is None)
+    compile_ahead_if_large(resources, output.kind.is_text and not output.top, bool(output.top))
     reporter(Progress("opening"))
     with open_graph(source, reading, resources) as graph:
         queries = read_queries(graph, given["batch"])

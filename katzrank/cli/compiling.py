@@ -37,12 +37,12 @@ def compile_kernels(threads: int | None, quiet: bool) -> None:
         report.say(f"Every kernel is compiled, in {folder}.")
 
 
-def compile_ahead_if_large(resources: Resources, writes_text: bool) -> None:
+def compile_ahead_if_large(resources: Resources, writes_text: bool, has_top: bool) -> None:
     """`writes_text` is for a whole ranking: a few rows need no compiled code."""
 
     def look_ahead() -> None:
         from katzrank.base.jit import building
 
-        building.look_ahead(resources, writes_text)
+        building.look_ahead(resources, writes_text, has_top)
 
     compiling.large_run.listen(look_ahead)

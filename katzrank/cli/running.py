@@ -55,7 +55,7 @@ def rank(source: str, measure: Measure, given: Given) -> None:
             from katzrank.publish.saving import save
 
             writes_text = output.kind.is_text and output.rows and not output.top
-            compile_ahead_if_large(resources, writes_text)
+            compile_ahead_if_large(resources, writes_text, bool(output.top))
             reporter(Progress("opening"))
             with open_graph(source, reading, resources) as graph:
                 rankings = score(graph, measure, strategy, resources)

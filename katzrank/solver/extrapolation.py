@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from katzrank.base.arrays import Floats
-from katzrank.base.jit import kernel
+from katzrank.base.jit import subroutine
 from katzrank.solver.sweep import Norm, weight_of
 
 Steps: TypeAlias = NDArray[np.float32]  # a row for each sweep
@@ -23,7 +23,7 @@ _RIDGE = 1e-13  # the square of the steps' own rounding
 _AMPLE = 0.2  # a gain worth taking at once: waiting for more would cost more sweeps
 
 
-@kernel
+@subroutine
 def step_products(
     steps: Steps, new: int, count: int, products: Floats, first: int, last: int
 ) -> None:
@@ -38,7 +38,7 @@ def step_products(
         products[old] = even + odd
 
 
-@kernel
+@subroutine
 def plan(gram: Floats, count: int, enough: float, limit: float, multiples: Floats) -> float:
     """The share of the last step's length that extrapolating would leave, or 1 if it should wait.
 
@@ -74,7 +74,7 @@ def plan(gram: Floats, count: int, enough: float, limit: float, multiples: Float
     return share if gains and (count == DEPTH or share <= max(enough, _AMPLE)) else 1.0
 
 
-@kernel
+@subroutine
 def extrapolate(
     y: Floats,
     norm: Norm,

@@ -91,8 +91,8 @@ class Iteration:
             steps = np.empty((DEPTH, min(last - first, MOST_ROWS)), np.float32)
             ahead = cycles[bisect_left(cycles[:, 0], first) :]
             allowance = min(sweeps * layout.work(first, last), float(_WORK_A_CALL))
-            arguments = self._equation, self.y, self.norm, ahead, steps, goal[:2], allowance
-            return solve_small(*arguments, first, last)
+            arguments = self._equation, self.y, self.norm, ahead, steps, np.zeros((3, DEPTH, DEPTH))
+            return solve_small(*arguments, goal[:2], allowance, first, last)
 
         reached, works, changes, sizes = zip(*layout.matrix.team.map(solve, chunks), strict=True)
         effort.passes += sum(works) / layout.total_work

@@ -32,6 +32,13 @@ class Equations(NamedTuple):
     additive: bool  # the norm is the sum of the weighted entries, and not the largest
 
 
+def new_tables() -> tuple[Floats, Floats, Floats, Floats]:
+    """For one component at a time: its state, Gram matrices and multiples, and room to plan."""
+    shapes = (len(STATE), LANES), (DEPTH, DEPTH, LANES), (DEPTH, LANES), (3, DEPTH, DEPTH)
+    state, grams, multiples, room = map(np.zeros, shapes)
+    return state, grams, multiples, room
+
+
 @kernel
 def sweep(
     equations: Equations, y: Floats, steps: Steps, state: Floats, first: int, last: int
@@ -141,6 +148,7 @@ def solve_small(
     y: Floats,
     cycles: Ints,
     steps: Steps,
+    tables: tuple[Floats, Floats, Floats, Floats],
     goal: Floats,
     share_of_an_arc: float,
     first: int,
@@ -150,9 +158,7 @@ def solve_small(
 
     `cycles` are those from the first row on.
     """
-    offsets, state = equations.rows.offsets, np.zeros((1, len(STATE), LANES))[0]
-    grams, room = np.zeros((DEPTH, DEPTH, LANES)), np.zeros((3, DEPTH, DEPTH))
-    multiples = np.zeros((1, DEPTH, LANES))[0]
+    offsets, (state, grams, multiples, room) = equations.rows.offsets, tables
     row, cycle, work = first, 0, 0
     while row < last:
         cyclic = cycle < len(cycles) and cycles[cycle, 0] == row

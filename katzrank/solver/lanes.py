@@ -13,7 +13,7 @@ from katzrank.base.chunks import ROW_COST, chunks_for
 from katzrank.base.lanes import LANES, side_by_side
 from katzrank.solver import lane_sweep
 from katzrank.solver.extrapolation import DEPTH
-from katzrank.solver.lane_sweep import CHANGE, LARGE, MOST_SWEEPS, SIZE, STATE, Equations
+from katzrank.solver.lane_sweep import CHANGE, LARGE, MOST_SWEEPS, SIZE, Equations
 from katzrank.solver.layout import Layout
 
 STEP_BYTES = 4 * DEPTH * LANES  # for each row of a large component, if there is room
@@ -58,8 +58,8 @@ class LaneIteration:
         assert layout.ordering
         cycles = layout.ordering.cycles[bisect_left(layout.ordering.cycles[:, 0], first) :]
         steps = np.empty((DEPTH * min(last - first, LARGE // ROW_COST), LANES), np.float32)
-        fixed = self._equations, self.y, cycles, steps, goal, 1 / layout.total_work
-        return lane_sweep.solve_small(*fixed, first, last)
+        fixed = self._equations, self.y, cycles, steps, lane_sweep.new_tables(), goal
+        return lane_sweep.solve_small(*fixed, 1 / layout.total_work, first, last)
 
     def _solve_large(self, first: int, last: int, goal: Floats) -> bool:
         layout, equations, size = self._layout, self._equations, last - first
@@ -67,8 +67,7 @@ class LaneIteration:
         own = chunks_for(matrix.rows.offsets[first : last + 1], matrix.team.size)
         chunks = [(first + a, first + b) for a, b in own]
         steps = side_by_side(DEPTH * size * (STEP_BYTES * size <= self._memory), np.float32)
-        state, multiples = np.zeros((len(STATE), LANES)), np.zeros((DEPTH, LANES))
-        grams, room = np.zeros((DEPTH, DEPTH, LANES)), np.zeros((3, DEPTH, DEPTH))
+        state, grams, multiples, room = lane_sweep.new_tables()
         combined = np.add if equations.additive else np.maximum
         count = 0  # of steps on record, with the next; the first only gives the unit
 

@@ -25,6 +25,7 @@ def solve_small(
     norm: Norm,
     cycles: Ints,
     steps: Steps,
+    room: Floats,
     goal: tuple[float, float],
     allowance: float,
     first: int,
@@ -32,11 +33,11 @@ def solve_small(
 ) -> tuple[int, int, float, float]:
     """Returns the row that it reached, its work, and the largest norms of a last step and a value.
 
-    `cycles` are those from the first row on, and `goal` is as a Goal's first two fields.
+    `cycles` are those from the first row on, and `goal` is as a Goal's first two fields. `room` is
+    work space, with three matrices.
     """
     offsets, none = equation.rows.offsets, steps[0][:0]
-    # Of one type, since numba takes a third of a second to compile np.zeros for each.
-    gram, multiples = np.zeros((2, DEPTH, DEPTH)), np.zeros((1, 1, DEPTH))[0, 0]
+    gram, multiples = room[:2], room[2, 0]
     row, cycle, work, worst, largest = first, 0, 0, 0.0, 0.0
     while row < last:
         cyclic = cycle < len(cycles) and cycles[cycle, 0] == row

@@ -2,8 +2,6 @@
 
 Row r of a bucket is listed at bounds[r]:bounds[r + 1], and is stored, packed towards the front of
 the same arrays, at offsets[r]:offsets[r + 1]. Its node is first_node + r.
-
-The caller brings all scratch space: a kernel that allocates takes 30 ms longer to load.
 """
 
 import math

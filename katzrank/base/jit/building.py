@@ -19,14 +19,18 @@ from katzrank.base.options import Resources
 _IMPORT_ROOT = str(Path(__file__).parents[3])
 _MOST_PROCESSES = 8  # beyond these, the longest kernel sets the time
 _PROCESS_BYTES = 2**29  # twice what a compiler holds, since the run needs memory too
+_LONGEST = "solver.small."
+_OF_TEXT, _OF_TIES = ("formats.",), ("solver.signatures.", "certify.ties.")
 
 _looking_ahead: "list[subprocess.Popen[bytes]]" = []
 
 
-def look_ahead(resources: Resources, writes_text: bool) -> None:
+def look_ahead(resources: Resources, writes_text: bool, has_top: bool) -> None:
     """Have spare cores compile what a ranking usually needs, from its end back towards this run."""
     wanted = signatures.USUAL.read_text().splitlines()[::-1]
-    wanted = [line for line in wanted if writes_text or not line.startswith("formats.")]
+    unused = (*_OF_TEXT * (not writes_text), *_OF_TIES * (not has_top))
+    wanted = [line for line in wanted if not line.startswith(unused)]
+    wanted.sort(key=lambda line: not line.startswith(_LONGEST))  # or the run would wait for it
     with contextlib.suppress(OSError):
         writable_folder()
         _looking_ahead.extend(_start_helpers(wanted, resources))

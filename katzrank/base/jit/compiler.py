@@ -1,4 +1,4 @@
-"""Routines as numba's machine code. Only this, vectors.py and intrinsics import numba."""
+"""Routines as numba's machine code. Only this, steps.py, vectors.py and intrinsics import numba."""
 
 import contextlib
 import gc
@@ -19,10 +19,12 @@ from katzrank.base.jit import vectors  # noqa: F401  it teaches numba a type
 from katzrank.base.jit.cache import Entry
 from katzrank.base.jit.routine import Intrinsic, Routine, Subroutine, surroundings
 from katzrank.base.jit.signatures import describe
+from katzrank.base.jit.steps import step_compiler
 
-# fastmath stays off, since it would delete the compensation of sums.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_STEP = {"_nrt": False, "no_cpython_wrapper": True}
+# fastmath stays off, since it would delete the compensation of sums. Kernels do not allocate, and
+# so need not count references.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_STEP = {"no_cpython_wrapper": True}
 
 _thread = threading.local()
 
@@ -59,7 +61,8 @@ def compiled(routine: Routine) -> Any:
     function = _with_compiled_callees(routine)
     if not callable(routine):
         is_inlined = not isinstance(routine, Subroutine)
-        return _without_literals(numba.njit(**_OPTIONS, **_STEP, forceinline=is_inlined)(function))
+        how = {"forceinline": is_inlined, "pipeline_class": step_compiler()}
+        return _without_literals(numba.njit(**_OPTIONS, **_STEP, **how)(function))
     dispatcher = _without_literals(numba.njit(**_OPTIONS)(function))
     try:
         _Cache(routine).install(dispatcher)
@@ -107,11 +110,10 @@ class _Cache:
 
     def __init__(self, routine: Routine) -> None:
         from numba.core.compiler import CompileResult
-        from numba.core.runtime import rtsys
         from numba.core.serialize import dumps
 
         self._entry = Entry(routine)
-        self._initialize, self._dumps = rtsys.initialize, dumps
+        self._dumps = dumps
         self._reduce, self._rebuild = CompileResult._reduce, CompileResult._rebuild
 
     def install(self, dispatcher: Any) -> None:
@@ -133,7 +135,6 @@ class _Cache:
             with contextlib.suppress(Exception):  # whatever is wrong with it, compiling mends it
                 if stored[:8] == xxhash.xxh3_64_digest(stored[8:]):
                     # numba's loader first imports all that it could compile, which takes 0.2 s.
-                    self._initialize(context)
                     return self._rebuild(context, *pickle.loads(stored[8:]))
         if not getattr(_thread, "compiles", False):
             raise compiling.NotCompiled

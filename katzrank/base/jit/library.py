@@ -7,9 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from katzrank.base.jit.values import CASTS, Array, Single, Unsigned, promoted, single
-
-_DTYPES = {cast: dtype for dtype, cast in reversed(CASTS.items())}
+from katzrank.base.jit.values import CASTS, Single, Unsigned, promoted, single
 
 
 def _range(*limits: int) -> Iterable[int]:
@@ -53,19 +51,11 @@ def _exact(function: np.ufunc) -> Callable[..., float]:
     return call
 
 
-def _allocating(function: Callable[..., Any]) -> Callable[..., Array]:
-    def allocate(shape: Any, dtype: Any = float) -> Array:
-        return Array(function(shape, _DTYPES.get(dtype, dtype)))
-
-    return allocate
-
-
 TWINS: dict[Any, Callable[..., Any]] = {
     **CASTS,
     **{same: same for same in (abs, bool, enumerate, len, zip)},
     **{same: same for same in (math.isfinite, math.isinf, math.isnan)},
     **{each: _exact(each) for each in (np.sqrt, np.rint, np.floor, np.ceil, np.copysign)},
-    **{each: _allocating(each) for each in (np.empty, np.zeros, np.ones)},
     range: _range,
     min: _extreme(operator.lt),
     max: _extreme(operator.gt),

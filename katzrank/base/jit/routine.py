@@ -54,7 +54,7 @@ def subroutine(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A small step that only kernels call. It cannot allocate, and so counts no references."""
+    """A small step that only kernels call."""
     return cast(Function, Routine(function))
 
 

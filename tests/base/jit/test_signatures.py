@@ -62,13 +62,14 @@ def test_the_usual_kernels_are_those_of_a_large_run(tmp_path, pytestconfig):
     targets = (
         sources + random.zipf(1.3, len(sources)) * random.choice([-1, 1], len(sources))
     ) % size
+    targets[:60_000:6], targets[1:60_000:6] = size, size + 1  # twins at the top
     pyarrow.parquet.write_table(
         pa.table({"source": sources, "target": targets}), tmp_path / "g.parquet"
     )
     log = tmp_path / "log"
     command = ["pagerank", tmp_path / "g.parquet", "--threads=2", "-o", tmp_path / "x.tsv"]
     with running(signatures.logging(Kernel.execute, log)):
-        assert call(*command).code == 0
+        assert call(*command).code == call(*command, "--top", 1).code == 0
     lines = dict.fromkeys(log.read_text().splitlines())
     met = [line for line in lines if not re.match(r"formats\.(?!rankings)", line)]
     usual = set(signatures.USUAL.read_text().splitlines())
