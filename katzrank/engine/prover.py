@@ -56,11 +56,12 @@ class Prover:
         fits = all(self._matrix.exchange.gather(effort.memory >= 16 * self._matrix.size))
         self._strongest = Means.MAJORANT if fits else Means.REFINEMENT  # two more vectors
         layout = Layout(self._matrix) if effort.strategy.plain else layout
+        self._knows_norm = problem.norm == "none"  # well enough, before any sweep
         ys: Iterable[Floats | None] = [None] * len(problem.systems)
         if starts:
             ys = map(layout.inward, starts)
         elif head_start:
-            ys, effort.passes = [head_start.y], head_start.passes
+            ys, effort.passes, self._knows_norm = [head_start.y], head_start.passes, True
         self._solutions = [
             Solution(system, suitable, layout, effort, y)
             for system, y in zip(problem.systems, ys, strict=True)
@@ -122,8 +123,8 @@ class Prover:
 
         for solution in self._solutions if refine else ():
             solution.refine()
-        fixed = self._problem.norm == "none"
-        gains = {s: self._gain(s) for s in self._solutions if fixed or s.error < math.inf}
+        known = self._knows_norm
+        gains = {s: self._gain(s) for s in self._solutions if known or s.error < math.inf}
         endings: dict[Solution, Ending] = {}
         while pending := [solution for solution in self._solutions if solution not in endings]:
             for solution in pending:

@@ -179,7 +179,7 @@ class BlockSolver:
         block, span, effort = self.block, self.block.span, self.effort
         if not effort.strategy.plain:
             if remaining * (block.work + _CALL_COST) > _WORTH_LU * block.work + _LU_START:
-                block.factors.prepare(self._sweeps)
+                block.factors.prepare(self._sweeps * block.work)
             wanted = remaining > _WORTH_CG and not block.factors.solve
             if wanted and span.fits(krylov.BYTES_A_NODE - anderson.BYTES_A_NODE, effort.memory):
                 if block.symmetric is None and self._affords(3):

@@ -15,6 +15,7 @@ from katzrank.solver.giant import Giant
 
 _OPEN = 2**32 - 1  # no block yet
 _ARCS_A_CALL = 2**24  # a kernel cannot be interrupted
+_ROOTS_A_CALL = 2**16
 _MOST_LEVELS = 10_000
 
 
@@ -46,7 +47,8 @@ def find_components(offsets: Ints, predecessors: Ids, giant: Giant | None = None
         nodes[placed : placed + len(giant.nodes)], sizes[count] = giant.nodes, len(giant.nodes)
         marks[giant.nodes] = _OPEN - level
         state[3:] += len(giant.nodes), 1
-    search_from(np.arange(size, dtype=np.uint32))
+    for first in range(0, size, _ROOTS_A_CALL):
+        search_from(np.arange(first, min(first + _ROOTS_A_CALL, size), dtype=np.uint32))
     return Components(nodes, sizes[: state[4]], levels[: state[4]])
 
 

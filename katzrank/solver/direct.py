@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from katzrank.base.arrays import Floats, Ints
-from katzrank.base.chunks import ROW_COST
+from katzrank.base.chunks import ROW_COST, arcs_of
 from katzrank.base.system import Matrix
 from katzrank.solver.span import Span
 
@@ -36,8 +36,7 @@ def as_sparse(matrix: Matrix, rows: Ints | None, memory: int) -> tuple[Any, Floa
         return None
     from scipy import sparse
 
-    starts = np.concatenate([[0], np.cumsum(lengths)])
-    arcs = np.arange(starts[-1]) + np.repeat(offsets[rows] - starts[:-1], lengths)
+    starts, (arcs, _) = np.append(0, lengths.cumsum()), arcs_of(offsets, rows)
     values = np.ones(len(arcs)) if weights is None else weights[arcs]
     wide = sparse.csr_array((values, predecessors[arcs], starts), shape=(len(rows), matrix.size))
     diagonal, own_divisors = (np.broadcast_to(v, matrix.size)[rows] for v in (loops, divisors))
@@ -86,12 +85,9 @@ class Factors:
         self.solve: Solve | None = None
         self.diverge = False  # the block is no nonsingular M-matrix, as far as doubles can tell
 
-    def prepare(self, sweeps: float) -> None:
+    def prepare(self, spent: float) -> None:
+        """`spent` is the work of the sweeps so far, in arcs."""
         matrix, rows = self._span.matrix, self._span.rows
-        offsets = matrix.rows.offsets
-        spent = sweeps * (
-            offsets[rows.stop] - offsets[rows.start] + ROW_COST * (rows.stop - rows.start)
-        )
         if self.solve or not (self._operations is None or _is_cheap(self._operations, spent)):
             return
         parts = as_sparse(matrix, np.arange(rows.start, rows.stop), self._memory)

@@ -32,7 +32,7 @@ def find_giant(matrix: Matrix, pivot: int) -> Giant | None:
         )
         if all(map(any, passes)):
             return None
-    inside, upstream = np.flatnonzero(reached), np.flatnonzero(reaching > reached)
+    inside, upstream = np.flatnonzero(reached > 0), np.flatnonzero(reaching > reached)
     return Giant(inside.astype(np.uint32), upstream.astype(np.uint32))
 
 
