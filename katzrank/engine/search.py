@@ -48,7 +48,7 @@ def find_suitable(
         return None
     found, restarted, change, passes = None, False, _ROUGH, effort.passes
     iteration, scale = _from(walks, matrix, w)
-    while change > FLOOR and walks.solve(iteration, Goal(change)):
+    while change > FLOOR and walks.solve(iteration, Goal(change, confirmed=change < _ROUGH)):
         w, longest = iteration.y[: matrix.size], _longest(layout.matrix, iteration)
         if longest > _TOO_LONG and not (restarted or effort.exhausted):
             # u fell short by a factor in each of a chain of slow components. w did not.

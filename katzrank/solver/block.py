@@ -98,7 +98,8 @@ class BlockSolver:
             elif accelerator:
                 expected = accelerator.advance(self.y, products, change)
                 # No sweep need confirm it if a later round will, or if the steps fall fast.
-                if expected <= target and (expected > final or expected < change / 2):
+                believed = not goal.confirmed and (expected > final or expected < change / 2)
+                if believed and expected <= target:
                     self.change = expected
                     return Ending.REACHED
                 if focus and self._affords(1 + BUDGET):

@@ -13,6 +13,7 @@ class Goal(NamedTuple):
     share: float = FLOOR
     final: float | None = None  # the change that will be asked for in the end, if that is less
     patience: float = float("inf")  # sweeps of one large component
+    confirmed: bool = False  # only a sweep may say that it is reached, and no forecast
 
 
 class Ending(Enum):

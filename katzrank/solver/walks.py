@@ -62,4 +62,7 @@ class Walks:
             del patience[0]
             self._check(len(patience) == 1)
         least = min(matrix.exchange.gather(float(iteration.y[: matrix.size].min(initial=1))))
+        if ending is Ending.REACHED and not (least > 0 or goal.confirmed):
+            # Acceleration minds the sum of all rows' steps, and so can leave a hub far off.
+            return self.solve(iteration, goal._replace(confirmed=True))
         return ending is not Ending.OVERFLOW and least > 0

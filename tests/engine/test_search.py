@@ -28,3 +28,13 @@ def test_the_head_start_is_near_the_solution(measure, alpha):
     exact = spsolve((sparse.diags_array(diagonal) - alpha * arcs.T).tocsc(), np.ones(800))
     assert space.layout.outward(start.y) == pytest.approx(exact, rel=0.3)
     assert start.passes >= 1
+
+
+@pytest.mark.parametrize("threads", [1, 2, 5])
+def test_a_hub_that_acceleration_leaves_negative_is_no_refusal(threads):
+    leaves, alpha = 200_000, Fraction(49, 50)
+    spokes = sparse.coo_array((np.ones(leaves), (np.zeros(leaves, int), np.arange(leaves) + 1)))
+    spokes.resize(leaves + 1, leaves + 1)
+    ranking = katzrank.pagerank(spokes + spokes.T, alpha=alpha, threads=threads)
+    hub = (1 + alpha * leaves) / (1 + alpha) / (leaves + 1)
+    assert abs(Fraction(ranking.scores[0]) - hub) <= ranking.certificate.error_bound <= 1e-12
