@@ -17,6 +17,9 @@ _MOST_ENTRIES = 8_000_000
 _BYTES_AN_ENTRY = 120  # scipy's copies and SuperLU's work space
 _CHEAP = 3e10  # operations: a few seconds at worst
 _OPERATIONS_AN_ARC = 300  # the estimate is pessimistic, and dense arithmetic is quick
+# Ordering by minimum degree takes the square of each degree. Past this mean degree of an entry's
+# row, the banded order is kept instead.
+_HUBS = 1_000
 
 
 def room_for(memory: int) -> int:
@@ -45,12 +48,8 @@ def as_sparse(matrix: Matrix, rows: Ints | None, memory: int) -> tuple[Any, Floa
 
 def operations_for(entries: Any, memory: int) -> float:
     """What a banded ordering would cost, or ∞ if it would not fit. Ours does better, as a rule."""
-    from scipy import sparse
-    from scipy.sparse.csgraph import reverse_cuthill_mckee
-
-    size = entries.shape[0]
-    pattern = sparse.csr_matrix(entries + entries.T + sparse.eye_array(size))
-    position = np.argsort(reverse_cuthill_mckee(pattern, symmetric_mode=True))
+    pattern = _pattern(entries)
+    position = np.argsort(_banded_order(pattern))
     widths = position - np.minimum.reduceat(position[pattern.indices], pattern.indptr[:-1])
     fill, operations = 2.0 * widths.sum(), np.square(widths, dtype=float).sum()
     return float(operations) if 12 * fill < memory / 2 else math.inf
@@ -68,12 +67,38 @@ def factorise(entries: Any, divisors: Floats, alpha: float) -> Solve | None:
     from scipy.sparse.linalg import splu
 
     whole = sparse.csc_matrix(sparse.diags_array(divisors) - alpha * entries)
+    pattern = _pattern(entries)
+    has_hubs = np.square(np.diff(pattern.indptr), dtype=float).sum() > _HUBS * pattern.nnz
+    order = _banded_order(pattern) if has_hubs else slice(None)
     try:
         # An M-matrix needs no pivoting. Without it no terms cancel, and zeros stay exact.
-        factors = splu(whole, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+        way = "NATURAL" if has_hubs else "MMD_AT_PLUS_A"
+        factors = splu(whole[order][:, order], way, 0.0, options={"SymmetricMode": True})
     except (RuntimeError, MemoryError):
         return None
-    return lambda rhs: factors.solve(np.array(np.broadcast_to(rhs, len(divisors))))
+
+    def solve(rhs: Floats) -> Floats:
+        solution = np.empty(len(divisors))
+        solution[order] = factors.solve(np.array(np.broadcast_to(rhs, len(divisors))[order]))
+        return solution
+
+    return solve
+
+
+def _pattern(entries: Any) -> Any:
+    from scipy import sparse
+
+    return sparse.csr_matrix(entries + entries.T + sparse.eye_array(entries.shape[0]))
+
+
+def _banded_order(pattern: Any) -> Ints:
+    """scipy sorts each node's neighbours by insertion, so it gets them sorted already."""
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+    by_degree = np.diff(pattern.indptr).argsort(kind="stable")
+    renumbered = pattern[by_degree][:, by_degree].sorted_indices()
+    order: Ints = by_degree[reverse_cuthill_mckee(renumbered, symmetric_mode=True)]
+    return order
 
 
 class Factors:

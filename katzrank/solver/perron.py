@@ -209,7 +209,9 @@ def _by_inverse_iteration(
         solve = factorise(entries, ones, 1 / shift)
         w = solve(v) if solve else -ones
         if not 0 < w.min() <= w.max() < math.inf:
-            lower = min(shift, upper)
+            if not step % 2:  # only rounding lies between ρ and its upper bound
+                break
+            lower = shift
             continue
         gain = float(np.min(v / w))
         v, upper, best = w / w.max() + LEAST, shift * (1 - gain), solve

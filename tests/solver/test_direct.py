@@ -1,0 +1,41 @@
+"""Sparse LU on graphs with hubs, where an ordering by minimum degree takes quadratic time."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.sparse import linalg
+
+import katzrank
+from katzrank.solver import direct, perron
+
+LEAVES = 20_000
+
+
+def star(seed):
+    """The hub is the last node. Also the spectral radius."""
+    out, back = np.random.default_rng(seed).integers(1, 6, (2, LEAVES)) * 1.0
+    arcs = sparse.block_array([[None, sparse.coo_array(back[:, None])], [out[None, :], None]])
+    return sparse.csr_array(arcs), np.sqrt(out @ back)
+
+
+def test_a_star_is_factorised_in_its_banded_order(monkeypatch):
+    ways, splu = [], linalg.splu
+    monkeypatch.setattr(linalg, "splu", lambda *a, **named: ways.append(a[1]) or splu(*a, **named))
+    (arcs, radius), exact = star(0), np.arange(LEAVES + 1) + 1.0
+    solve = direct.factorise(arcs, np.ones(LEAVES + 1), 0.5 / radius)
+    assert solve(exact - 0.5 / radius * (arcs @ exact)) == pytest.approx(exact, rel=1e-8)
+    assert ways == ["NATURAL"]
+
+
+def test_inverse_iteration_ends_where_rounding_hides_the_radius(monkeypatch):
+    (arcs, radius), shifts = star(0), []
+
+    def blunt(entries, ones, alpha):
+        shifts.append(alpha)
+        return direct.factorise(entries, ones, alpha) if alpha * radius < 1 - 1e-13 else None
+
+    monkeypatch.setattr(perron, "factorise", blunt)
+    monkeypatch.setattr(perron, "FIRST_ROUND", 1)
+    found = katzrank.radius(arcs, width=1e-6)
+    assert found.lower <= radius <= found.upper
+    assert 0 < len(shifts) < 50
