@@ -40,6 +40,7 @@ def crawl_with_traps(size, weighted=False):
     targets.append(core + ring[::10])
     ends = rng.permutation(size)[np.array([np.hstack(sources), np.hstack(targets)])]
     arcs = sparse.csr_array((np.ones(ends.shape[1]), tuple(ends)), (size, size))
+    arcs.sum_duplicates()
     arcs.data = rng.integers(1, 9, arcs.nnz) / 8 if weighted else np.ones(arcs.nnz)
     return arcs
 

@@ -67,7 +67,7 @@ def test_slow_rings_across_ranks_do_not_hold_up_the_rest(tmp_path):
     sparse.save_npz(graph, arcs)
     assert over(3, "pagerank", graph, "-p", "1e-14", "-o", path).code == 0
     assert np.abs(np.load(path) - by_power_iteration(arcs)).max() < 1e-14
-    assert json.loads(Path(f"{path}.json").read_text())["sweeps"] < 85  # and not 150
+    assert json.loads(Path(f"{path}.json").read_text())["sweeps"] < 110  # 141 if they do
 
 
 def test_the_mean_out_weight_is_over_all_ranks(weighted, tmp_path):

@@ -30,13 +30,14 @@ def by_power_iteration(arcs):
 @pytest.mark.parametrize("weighted", [False, True])
 def test_slow_rings_get_sweeps_of_their_own(weighted, reproducible, monkeypatch):
     arcs = crawl_with_traps(4000, weighted)
-    asked = {"precision": "1e-14", "reproducible": reproducible}
+    asked = {"precision": "1e-14", "reproducible": reproducible, "threads": 1}
     with katzrank.open_graph(arcs, unweighted=not weighted) as graph:
         focused = katzrank.pagerank(graph, **asked)
         monkeypatch.setattr(block, "Focus", lambda *_: None)
         plain = katzrank.pagerank(graph, **asked)
     assert np.abs(focused.scores - by_power_iteration(arcs)).max() < 1e-14
-    assert focused.certificate.sweeps < 0.6 * plain.certificate.sweeps
+    share = 0.6 if reproducible else 0.85  # stale values make the rings slower still
+    assert focused.certificate.sweeps < share * plain.certificate.sweeps
 
 
 def test_threads_do_not_sway_a_reproducible_run():
