@@ -69,11 +69,14 @@ def factorise(entries: Any, divisors: Floats, alpha: float) -> Solve | None:
     whole = sparse.csc_matrix(sparse.diags_array(divisors) - alpha * entries)
     pattern = _pattern(entries)
     has_hubs = np.square(np.diff(pattern.indptr), dtype=float).sum() > _HUBS * pattern.nnz
-    order = _banded_order(pattern) if has_hubs else slice(None)
+    order: Ints | slice = slice(None)
+    way = "MMD_AT_PLUS_A"
     try:
+        if has_hubs:
+            order, way = _banded_order(pattern), "NATURAL"
+            whole = whole[order][:, order]
         # An M-matrix needs no pivoting. Without it no terms cancel, and zeros stay exact.
-        way = "NATURAL" if has_hubs else "MMD_AT_PLUS_A"
-        factors = splu(whole[order][:, order], way, 0.0, options={"SymmetricMode": True})
+        factors = splu(whole, way, 0.0, options={"SymmetricMode": True})
     except (RuntimeError, MemoryError):
         return None
 

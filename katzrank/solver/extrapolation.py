@@ -24,17 +24,16 @@ _AMPLE = 0.2  # a gain worth taking at once: waiting for more would cost more sw
 
 
 @subroutine
-def step_products(
-    steps: Steps, new: int, count: int, products: Floats, first: int, last: int
-) -> None:
-    """Of one step with each of the first `count`, over these columns: a row of G."""
+def step_products(steps: Steps, count: int, products: Floats, rows: int) -> None:
+    """Of the last of `count` steps with each of them: a row of G."""
+    new = count - 1
     for old in range(count):
         even = odd = 0.0
-        for at in range(np.uint64(first), np.uint64(max(last - 1, 0)), np.uint64(2)):
+        for at in range(np.uint64(0), np.uint64(max(rows - 1, 0)), np.uint64(2)):
             even += np.float64(steps[new, at]) * steps[old, at]
             odd += np.float64(steps[new, at + _ONE]) * steps[old, at + _ONE]
-        if (last - first) % 2:
-            even += np.float64(steps[new, last - 1]) * steps[old, last - 1]
+        if rows % 2:
+            even += np.float64(steps[new, rows - 1]) * steps[old, rows - 1]
         products[old] = even + odd
 
 
@@ -76,18 +75,11 @@ def plan(gram: Floats, count: int, enough: float, limit: float, multiples: Float
 
 @subroutine
 def extrapolate(
-    y: Floats,
-    norm: Norm,
-    steps: Steps,
-    multiples: Floats,
-    unit: float,
-    origin: int,
-    first: int,
-    last: int,
+    y: Floats, norm: Norm, steps: Steps, multiples: Floats, unit: float, first: int, last: int
 ) -> None:
-    """`origin` is the row of the steps' first column, and `unit` what they were multiplied by."""
+    """`unit` is what the steps were multiplied by."""
     for row in range(np.uint64(first), np.uint64(last)):
         move = 0.0
         for j in range(1, len(multiples)):
-            move += multiples[j] * steps[j, row - np.uint64(origin)]
+            move += multiples[j] * steps[j, row - np.uint64(first)]
         y[row] += move / unit / weight_of(norm, row)

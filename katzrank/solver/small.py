@@ -60,11 +60,11 @@ def solve_small(
                 break
             if unit:
                 held += 1
-                step_products(steps, held - 1, held, gram[0, held - 1], 0, end - row)
+                step_products(steps, held, gram[0, held - 1], end - row)
                 share = plan(gram, held, target / change, shortest * unit, multiples)
             if share < 1:
                 shortest = share * np.sqrt(gram[0, held - 1, held - 1]) / unit
-                extrapolate(y, norm, steps, multiples[:held], unit, row, row, end)
+                extrapolate(y, norm, steps, multiples[:held], unit, row, end)
             if len(norm.exponents) and (share < 1 or held == 0 or held == DEPTH):
                 held, unit = 0, 1 / change
         worst, largest = max(worst, change if cyclic else 0.0), max(largest, size)
