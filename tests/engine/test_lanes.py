@@ -85,7 +85,9 @@ def test_memory_does_not_grow_with_the_queries():
     peaks = []
     for count in (9, 16, 40):
         tracemalloc.start()
-        assert all(result[0] > 0 for result in katzrank.pagerank_batch(star, range(count)))
+        # One thread: the peak of several depends on whether they hold their work space at once.
+        results = katzrank.pagerank_batch(star, range(count), threads=1)
+        assert all(result[0] > 0 for result in results)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] < 1.1 * peaks[1]
