@@ -18,6 +18,7 @@ from katzrank.store import disk, locks
 STAGED_NAME = re.compile(r"\.katzrank-[0-9a-f]{16}\.tmp")
 
 _WRITE_BACK_BYTES = 2**23  # gathered before the disk is asked to begin on them
+_CACHED_BYTES = 2**26  # of a longer file, only the end stays in memory
 _MOST_LINKS = 40  # Linux follows no more
 _ADVICE = {
     errno.ENOSPC: "Free some space, or write to another disk.",
@@ -193,6 +194,9 @@ class _Destination(io.FileIO):
         if (waiting := self._written - self._written_back) >= _WRITE_BACK_BYTES:
             disk.start_write_back(self.fileno(), self._written_back, waiting)
             self._written_back = self._written
+            # The next bytes then reuse its pages, which is quicker than finding fresh ones, and
+            # does not push a graph out of the page cache.
+            disk.forget(self.fileno(), self._written - _CACHED_BYTES)
         return size
 
 

@@ -92,6 +92,13 @@ def start_write_back(descriptor: int, position: int, size: int) -> None:
         call(descriptor, position, size, _SYNC_FILE_RANGE_WRITE)
 
 
+def forget(descriptor: int, size: int) -> None:
+    """Free the memory that caches a file's first bytes, where they are on disk. Only a hint."""
+    if size > 0 and hasattr(os, "posix_fadvise"):
+        with contextlib.suppress(OSError):  # a pipe has no cache
+            os.posix_fadvise(descriptor, 0, size, os.POSIX_FADV_DONTNEED)
+
+
 @cache
 def _sync_file_range() -> Callable[[int, int, int, int], int] | None:
     if sys.platform != "linux":

@@ -1,11 +1,13 @@
 import errno
 import os
+import random
 import stat
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from katzrank.base.errors import InputError
+from katzrank.store import atomic
 from katzrank.store.atomic import Staging, check_writable, is_regular
 
 
@@ -70,6 +72,20 @@ def test_a_new_file_is_as_open_would_make_it_and_may_have_the_longest_name(tmp_p
     write(ours)
     plain.write_bytes(b"")
     assert ours.stat().st_mode == plain.stat().st_mode
+
+
+def test_a_file_that_outgrows_its_cache_is_whole_on_disk_and_down_a_pipe(tmp_path, monkeypatch):
+    monkeypatch.setattr(atomic, "_WRITE_BACK_BYTES", 2**12)
+    monkeypatch.setattr(atomic, "_CACHED_BYTES", 2**13)
+    data = random.Random(0).randbytes(2**20)
+    os.mkfifo(pipe := tmp_path / "pipe")
+    with ThreadPoolExecutor() as pool, Staging() as staging:
+        reading = pool.submit(pipe.read_bytes)
+        for path in tmp_path / "file", pipe:
+            file = staging.open(path)
+            file.writelines(data[at : at + 10_000] for at in range(0, len(data), 10_000))
+        staging.commit()
+    assert reading.result() == (tmp_path / "file").read_bytes() == data
 
 
 def test_a_named_pipe_is_fed_and_not_replaced(tmp_path):
