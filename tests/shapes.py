@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 import numpy as np
-from scipy import sparse
+from scipy import sparse, spatial
 
 import katzrank
 
@@ -114,3 +114,10 @@ def diffusion(side, drift=0.0):
     matrix = sparse.kronsum(line, line, "csr")
     x = np.random.default_rng(5).integers(-100, 900, side**2).astype(float)
     return matrix, x, matrix @ x
+
+
+def nearest_neighbours(size):
+    """Arcs from each of some random points in the plane to the eight nearest."""
+    points = np.random.default_rng(0).random((size, 2))
+    targets = spatial.KDTree(points).query(points, 9)[1][:, 1:].ravel()
+    return sparse.csr_array((np.ones(8 * size), targets, 8 * np.arange(size + 1)), (size, size))

@@ -17,3 +17,6 @@ class Bounds:
         if self.upper == self.lower:
             return 0.0
         return self.upper / self.lower - 1 if self.lower else math.inf
+
+    def within(self, sure: "Bounds") -> "Bounds":
+        return Bounds(*(min(max(end, sure.lower), sure.upper) for end in (self.lower, self.upper)))

@@ -15,12 +15,11 @@ from katzrank.engine.workspace import Workspace
 from katzrank.solver.effort import Effort
 from katzrank.solver.layout import Layout
 from katzrank.solver.operator import Operator
-from katzrank.solver.perron import FIRST_ROUND, PATIENCE, Approximation, approximations
+from katzrank.solver.perron import FIRST_ROUND, PATIENCE, Approximation, Enough, approximations
 from katzrank.solver.shifted import VECTORS
 from katzrank.solver.witnesses import from_above, from_below
 
 Outcome = TypeVar("Outcome")
-Enough = Callable[[Bounds], bool]
 
 ALONE = 2**23  # arcs up to which the first process works alone, since only it can factorise
 _BEFORE_RAYLEIGH = 4  # products
@@ -72,18 +71,39 @@ class SpectralRadius:
 
 def estimate(space: Workspace, enough: Enough, effort: Effort) -> Bounds:
     """A Ritz value of a matrix that is not symmetric is believed once a vector bears it out."""
-    best = Bounds(0.0, math.inf)
-    for found in _approximations(space.layout, enough, effort, PATIENCE):
+    best = sums = _column_sums(space)
+    if enough(sums):
+        return sums
+
+    def will_do(bounds: Bounds) -> bool:
+        return enough(bounds.within(sums))
+
+    for found in _approximations(space.layout, will_do, effort, PATIENCE):
         bounds = found.bounds
         if not (found.exact or found.symmetric):
-            bounds = _loosened(found, enough)
+            bounds = _loosened(found, will_do)
             if from_below(found, found.vector(), bounds.lower, found.products) is None:
                 bounds = replace(bounds, lower=0.0)
-        best = replace(bounds, lower=max(best.lower, bounds.lower))
+        best = replace(bounds, lower=max(best.lower, bounds.lower)).within(sums)
         if enough(best):
             break
         del found
     return best
+
+
+def _column_sums(space: Workspace) -> Bounds:
+    """ρ lies between the least and the largest, which the store has as out-weights.
+
+    In a Markov chain or a graph of nearest neighbours they are all alike. There ρ is a round
+    number that other eigenvalues crowd, so Arnoldi would be slowest to decide its digits.
+    """
+    adjacency, matrix = space.adjacency, space.matrix
+    if matrix is not adjacency.matrix:
+        return Bounds(0.0, math.inf)
+    sums, live = adjacency.out_weights, ~adjacency.dangling
+    own = sums.min(initial=math.inf) if live.all() else 0.0, sums.max(where=live, initial=0.0)
+    least, largest = zip(*matrix.exchange.gather(own), strict=True)
+    return Bounds(float(min(least)) * (1 - FINEST / 8), float(max(largest)))  # weights are rounded
 
 
 def narrow(space: Workspace, enough: Enough, effort: Effort, patient: bool = True) -> Bracket:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from katzrank.base.bounds import Bounds
+from katzrank.base.bounds import FINEST, Bounds
 from katzrank.base.errors import NotCertifiedError, UsageError
 from katzrank.base.progress import Note, Observer
 from katzrank.base.question import Norm
@@ -130,7 +130,8 @@ def alpha_for(fraction: Fraction, bounds: Bounds) -> Fraction | None:
         return fraction
     if bounds.width == float("inf"):
         return None
-    smaller, larger = (rounded_alpha(fraction, end) for end in (bounds.upper, bounds.lower))
+    upper = bounds.upper * (1 - FINEST / 8)  # probabilities may add up to just over 1
+    smaller, larger = (rounded_alpha(fraction, end) for end in (upper, min(bounds.lower, upper)))
     if smaller == larger:
         return smaller
     if bounds.width > _DECIDED_WIDTH:

@@ -76,7 +76,8 @@ def factorise(entries: Any, divisors: Floats, alpha: float) -> Solve | None:
             order, way = _banded_order(pattern), "NATURAL"
             whole = whole[order][:, order]
         # An M-matrix needs no pivoting. Without it no terms cancel, and zeros stay exact.
-        factors = splu(whole, way, 0.0, options={"SymmetricMode": True})
+        # Relaxed supernodes are padded with zeros, in some orders of a mesh for minutes.
+        factors = splu(whole, way, 0.0, relax=1, options={"SymmetricMode": True})
     except (RuntimeError, MemoryError):
         return None
 

@@ -9,16 +9,16 @@ every entry, give a diagonal scaling under which Arnoldi tries again, for twice 
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from katzrank.base.arrays import Floats
 from katzrank.base.bounds import FINEST, Bounds
 from katzrank.solver.arnoldi import Arnoldi, Lanczos, Process
-from katzrank.solver.direct import factorise, is_due, operations_for
+from katzrank.solver.direct import Solve, factorise, is_due, operations_for
 from katzrank.solver.operator import Operator
 
+Enough = Callable[[Bounds], bool]
 # Is told a residual, relative to its eigenvalue, and the means to make its vector.
 Watch = Callable[[float, Callable[[], Floats]], None]
 
@@ -36,6 +36,7 @@ _SHIFT = 0.125  # the old vector's share in a step of the power method, for peri
 _FOLLOWING = 0.2  # how far ρ̃ moves to the mean ratio; more overshoots on long cycles
 _ASTRAY = 36  # steps after which an unscaled Arnoldi that lacks a first digit is given up
 _MOST_FACTORISATIONS = 200
+_SOLVES = 16  # with each, which together cost less than it did
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Approximation:
 
 def approximations(
     operator: Operator,
-    enough: Callable[[Bounds], bool],
+    enough: Enough,
     memory: int,
     patience: float,
     watch: Watch = lambda *_: None,
@@ -76,6 +77,7 @@ def approximations(
         found = _by_krylov(process, operator, sums, enough, products, watch)
         if enough(found.bounds) or found.converged or products >= patience:
             yield found
+        likely = Bounds(sums.lower, found.bounds.upper)
         del found
         if products >= patience:
             return
@@ -85,7 +87,7 @@ def approximations(
             del entries
         if is_due(operations, matrix, products):
             del process
-            yield from _by_inverse_iteration(operator, operator.as_sparse(memory), sums, symmetric)
+            yield from _by_inverse_iteration(operator, memory, likely, symmetric, enough)
             return
         if not symmetric:
             del process
@@ -121,7 +123,7 @@ def _by_krylov(
     process: Process,
     operator: Operator,
     sums: Bounds,
-    enough: Callable[[Bounds], bool],
+    enough: Enough,
     products: int,
     watch: Watch,
 ) -> Approximation:
@@ -195,36 +197,62 @@ def _balanced(operator: Operator, steps: int) -> Operator:
 
 
 def _by_inverse_iteration(
-    operator: Operator, entries: Any, sums: Bounds, symmetric: bool
+    operator: Operator,
+    memory: int,
+    first: Bounds,
+    symmetric: bool,
+    enough: Enough,
 ) -> Iterator[Approximation]:
     """Noda's iteration, whose shift is the largest ratio, in turn with bisection.
 
-    (σI − A)⁻¹·v is positive exactly if σ > ρ, and then all its ratios are below σ.
+    w = (σI − A)⁻¹·σ·v is positive exactly if σ > ρ, and its ratios are σ·(1 − vᵢ/wᵢ). The largest
+    bounds ρ from above, and the least in any one block from below. Of the `first` bounds, the upper
+    is only a guess, and is tried as a shift before any other.
     """
-    live, ones = np.flatnonzero(operator.roles), np.ones(entries.shape[0])
-    v, lower, upper = ones, max(sums.lower, LEAST), float((entries @ ones).max())
+    entries, live = operator.as_sparse(memory), np.flatnonzero(operator.roles)
+    ones, blocks = np.ones(len(live)), np.broadcast_to(operator.blocks, operator.matrix.size)[live]
+    v, lower, upper = ones, max(first.lower, LEAST), float((entries @ ones).max())
     best = None
-    for step in range(_MOST_FACTORISATIONS):
-        shift = math.sqrt(lower) * math.sqrt(upper) if step % 2 else upper * (1 + FINEST / 16)
+
+    def approximation(solve: Solve, bounds: Bounds, converged: bool) -> Approximation:
+        # What does not belong to ρ fades against this scale, even where v itself is tiny.
+        scale, x = operator.matrix.vector(1.0), operator.matrix.vector()
+        scale[live] = w = v
+        for _ in range(3):
+            w = solve(w)
+            w /= np.max(w / v)
+        x[live] = w / v
+        scaled = replace(operator, scale=scale)
+        return Approximation(scaled, symmetric, upper, bounds, x.copy, 1000, converged)
+
+    for step in range(-1 if lower < first.upper < upper else 0, _MOST_FACTORISATIONS):
+        trial = first.upper if step < 0 else math.sqrt(lower) * math.sqrt(upper)
+        shift = trial if step % 2 else upper * (1 + FINEST / 16)
         solve = factorise(entries, ones, 1 / shift)
-        w = solve(v) if solve else -ones
-        if not 0 < w.min() <= w.max() < math.inf:
+        v, gains = _iterated(solve, v) if solve else (v, None)
+        if solve is None or gains is None:
             if not step % 2:  # only rounding lies between ρ and its upper bound
                 break
             lower = shift
             continue
-        gain = float(np.min(v / w))
-        v, upper, best = w / w.max() + LEAST, shift * (1 - gain), solve
+        gain, block = float(gains.min()), blocks[gains.argmin()]
+        upper, best = shift * (1 - gain), solve
+        lower = max(lower, shift * (1 - float(gains[blocks == block].max()) - FINEST / 4))
         if gain < FINEST / 8 and not step % 2:
             break
-    if best is None:
-        return
-    # What does not belong to ρ fades against this scale, even where v itself is tiny.
-    scale, x = operator.matrix.vector(1.0), operator.matrix.vector()
-    scale[live] = w = v
-    for _ in range(3):
-        w = best(w)
-        w /= np.max(w / v)
-    x[live] = w / v
-    bounds = Bounds(upper * (1 - FINEST / 4), upper * (1 + FINEST / 8))
-    yield Approximation(replace(operator, scale=scale), symmetric, upper, bounds, x.copy, 1000)
+        if enough(bounds := Bounds(min(lower, upper), upper * (1 + FINEST / 8))):
+            yield approximation(solve, bounds, converged=False)
+    if best:
+        bounds = Bounds(upper * (1 - FINEST / 4), upper * (1 + FINEST / 8))
+        yield approximation(best, bounds, converged=True)
+
+
+def _iterated(solve: Solve, v: Floats) -> tuple[Floats, Floats | None]:
+    """The last positive iterate w, scaled, and each vᵢ/wᵢ of its step, if there is one."""
+    gains = None
+    for _ in range(_SOLVES):
+        w = solve(v)
+        if not 0 < w.min() <= w.max() < math.inf:
+            break
+        v, gains = w / w.max() + LEAST, v / w
+    return v, gains

@@ -18,7 +18,9 @@ _NEGLIGIBLE = 1e-3  # times the slack in the ratios: smaller entries are left ou
 def from_below(found: Approximation, x: Floats, target: float, products: int) -> Floats | None:
     """A v ≥ 0 with B·v ≥ target·v, or None if so many products give none."""
     operator, share = found.operator, target / found.value
-    least = _NEGLIGIBLE * (1 - share)
+    # A hub may live on a great many small entries, and can spare only a part of the slack.
+    widest = operator.largest(operator.times(operator.ones(), 1 / found.value))
+    least = (1 - share) / max(1 / _NEGLIGIBLE, 8 * widest)
     v, product = np.where(x > least, x, 0.0), np.zeros_like(x)
 
     def lower(at: slice) -> None:

@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.sparse import linalg
 
 import katzrank
 from katzrank.base.options import Resources
@@ -67,3 +68,34 @@ def test_a_fraction_near_the_limit_on_a_clique_with_a_tail(tmp_path):
     path = shapes.write(tmp_path / "graph.mtx", *spectra.draw(spectra.lollipop, 220))
     assert katzrank.katz(path, fraction=0.99).certificate.alpha == 0.05209
     assert call("katz", path, "-a", "0.0527").code == 3
+
+
+@pytest.mark.parametrize("chain", [False, True])
+def test_equal_out_weights_decide_alpha_with_no_search(chain, monkeypatch):
+    """Each node has eight arcs out, whose weights are 1 or add up to 1 but for rounding."""
+    arcs = shapes.nearest_neighbours(500)
+    if chain:
+        arcs.data = np.random.default_rng(0).dirichlet(np.ones(8), 500).ravel()
+    monkeypatch.setattr(perron, "_row_sums", None)
+    result, alpha = katzrank.katz(arcs), 0.5 if chain else 0.0625
+    assert result.certificate.alpha == alpha
+    exact = np.linalg.solve(np.eye(500) - alpha * arcs.toarray().T, np.ones(500))
+    assert result.scores == pytest.approx(exact, abs=1e-9)
+
+
+def test_a_node_with_less_out_weight_is_not_overlooked():
+    """Two nodes in a cycle, with ρ = √(1·4), and then one with a dangling node."""
+    assert katzrank.katz(sparse.csr_array([[0, 1], [4, 0]])).certificate.alpha == 0.25
+    leaking = sparse.csr_array([[0, 0.25, 0.75], [1, 0, 0], [0, 0, 0]])
+    assert katzrank.katz(leaking).certificate.alpha == 1
+
+
+def test_a_hub_that_lives_on_small_entries_needs_no_second_search(monkeypatch):
+    size, rng = 200_000, np.random.default_rng(0)
+    ends = rng.integers(size, size=5 * size), (size * rng.random(5 * size) ** 10).astype(int)
+    arcs = (sparse.csr_array((np.ones(5 * size), ends), (size, size)) > 0) * 1.0
+    (rho,) = linalg.eigs(arcs.T, 1, v0=np.ones(size), return_eigenvectors=False).real
+    monkeypatch.setattr(perron, "operations_for", None)
+    with katzrank.open_graph(arcs) as graph, np.errstate(all="ignore"):
+        found = radius_of(graph).estimate(lambda bounds: bounds.width <= 1e-2)
+    assert found.lower <= rho <= found.upper <= 1.01 * found.lower

@@ -1,4 +1,4 @@
-"""Sparse LU on graphs with hubs, where an ordering by minimum degree takes quadratic time."""
+"""Sparse LU and inverse iteration, on the graphs where they could take minutes."""
 
 import numpy as np
 import pytest
@@ -7,6 +7,7 @@ from scipy.sparse import linalg
 
 import katzrank
 from katzrank.solver import direct, perron
+from tests import shapes
 
 LEAVES = 20_000
 
@@ -39,3 +40,13 @@ def test_inverse_iteration_ends_where_rounding_hides_the_radius(monkeypatch):
     found = katzrank.radius(arcs, width=1e-6)
     assert found.lower <= radius <= found.upper
     assert 0 < len(shifts) < 50
+
+
+def test_a_mesh_takes_few_factorisations_that_hold_few_zeros(monkeypatch):
+    factors, splu = [], linalg.splu
+    spy = lambda *a, **named: factors.append(splu(*a, **named)) or factors[-1]  # noqa: E731
+    monkeypatch.setattr(linalg, "splu", spy)
+    found = katzrank.radius(shapes.nearest_neighbours(10_000), width=1e-6)
+    assert found.lower <= 8 <= found.upper  # as every node has eight arcs out
+    assert 0 < len(factors) <= 4
+    assert all(each.nnz < 1.05 * (each.L.nnz + each.U.nnz) for each in factors)
