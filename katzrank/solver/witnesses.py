@@ -9,7 +9,7 @@ import numpy as np
 
 from katzrank.base.arrays import Floats
 from katzrank.solver.operator import Operator
-from katzrank.solver.perron import Approximation
+from katzrank.solver.perron import LEAST, Approximation
 from katzrank.solver.shifted import solve_shifted
 
 _NEGLIGIBLE = 1e-3  # times the slack in the ratios: smaller entries are left out
@@ -51,8 +51,12 @@ def from_above(found: Approximation, x: Floats, target: float, by_krylov: bool) 
         if solved is not None:
             v = np.maximum(solved, operator.ones() / 2, out=solved)
         _lift(operator, v, halfway, target, found.products)
-    v[: operator.matrix.size] += operator.roles == 0
-    return operator.unscaled(v)
+    own = v[: operator.matrix.size]
+    own += operator.roles == 0
+    operator.unscaled(v)
+    # Where the scale is at its floor, entries may be too small for their ratios to be proven.
+    least = min(operator.matrix.exchange.gather(own.min(initial=1.0)))
+    return v * (2 * LEAST / least) if 0 < least < LEAST else v
 
 
 def _lift(operator: Operator, v: Floats, level: float, target: float, products: int) -> bool:

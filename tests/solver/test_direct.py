@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.linalg import eigvalsh_tridiagonal
 from scipy.sparse import linalg
 
 import katzrank
@@ -50,3 +51,13 @@ def test_a_mesh_takes_few_factorisations_that_hold_few_zeros(monkeypatch):
     assert found.lower <= 8 <= found.upper  # as every node has eight arcs out
     assert 0 < len(factors) <= 4
     assert all(each.nnz < 1.05 * (each.L.nnz + each.U.nnz) for each in factors)
+
+
+@pytest.mark.parametrize("width", [1e-4, 1e-11])
+def test_a_perron_vector_that_spans_more_than_doubles(width, monkeypatch):
+    """On a path with random weights it falls off exponentially from one place."""
+    weights = np.random.default_rng(0).integers(1, 9, 5000) * 1.0
+    exact = eigvalsh_tridiagonal(np.zeros(5001), weights, "i", (5000, 5000))[0]
+    monkeypatch.setattr(perron, "FIRST_ROUND", 2)
+    found = katzrank.radius(sparse.diags_array([weights, weights], offsets=[-1, 1]), width=width)
+    assert found.lower - 1e-13 <= exact <= found.upper + 1e-13 < exact * (1 + 2 * width)
