@@ -138,12 +138,14 @@ def is_symmetric(span: Span, equation: Equation) -> bool:
     u, v, product = (span.matrix.vector() for _ in range(3))
     random = np.random.default_rng(span.matrix.exchange.first)
     u[span.rows], v[span.rows] = random.standard_normal((2, span.last - span.first))
-    sums = []
+    # D is symmetric anyway, and one large divisor would hide all the rest.
+    sums, without_d = [], equation._replace(rows=equation.rows._replace(divisors=ZEROS), rhs=ZEROS)
     for left, right in (u, v), (v, u):
         span.matrix.exchange.share(right)
-        span.over_rows(_residual, equation._replace(rhs=ZEROS), right, product)
+        span.over_rows(_residual, without_d, right, product)
         sums.append(span.dot(left, product))
-    return bool(abs(sums[0] - sums[1]) < 1e-10 * np.sqrt(span.dot(product, product)))
+    length = span.matrix.largest(product) * math.sqrt(span.matrix.total(span.last - span.first))
+    return bool(abs(sums[0] - sums[1]) < 1e-10 * length)
 
 
 def residual_of(span: Span, equation: Equation, y: Floats) -> Floats:

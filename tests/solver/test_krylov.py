@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.sparse import linalg
 
 import katzrank
 from katzrank.base import chunks
@@ -41,6 +42,19 @@ def test_it_saves_most_sweeps_unless_it_does_not_fit(monkeypatch):
     assert katzrank.solve(matrix, b, method="gauss-seidel").certificate.sweeps > 10 * quick
     monkeypatch.setattr(krylov, "BYTES_A_NODE", 2**50)
     assert katzrank.solve(matrix, b, threads=1).certificate.sweeps > quick
+
+
+@pytest.mark.parametrize("drift", [0.0, 1 / 64])
+def test_one_large_divisor_does_not_hide_a_drift(drift, monkeypatch):
+    """An eigenvector's pinned row has one. Conjugate gradients would never end."""
+    verdicts, judge = [], krylov.is_symmetric
+    spy = lambda *asked: verdicts.append(judge(*asked)) or verdicts[-1]  # noqa: E731
+    monkeypatch.setattr(krylov, "is_symmetric", spy)
+    matrix, _, b = diffusion(SIDE, drift)
+    matrix = sparse.csc_array(matrix + sparse.coo_array(([2.0**60], ([9], [9])), matrix.shape))
+    scores = katzrank.solve(matrix, b, precision=1e-6, threads=1).scores
+    assert scores == pytest.approx(linalg.spsolve(matrix, b), abs=1e-6)
+    assert set(verdicts) == {not drift}
 
 
 def test_threads_do_not_sway_a_reproducible_run():
