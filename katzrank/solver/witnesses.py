@@ -31,7 +31,7 @@ def from_below(found: Approximation, x: Floats, target: float, products: int) ->
         operator = operator.on(v > 0)
         operator.multiply(v, product, 1 / found.value)
         if all(operator.each(lambda at: bool(np.all(product[at] >= share * v[at])))):
-            return operator.unscaled(v) if operator.largest(v) else None
+            return _for_proof(operator, v) if operator.largest(v) else None
         if step == products // 3 > 1:  # what still fails is a rival of ρ, and would fade slowly
             v[product < share * v] = 0
         operator.each(lower)
@@ -51,12 +51,15 @@ def from_above(found: Approximation, x: Floats, target: float, by_krylov: bool) 
         if solved is not None:
             v = np.maximum(solved, operator.ones() / 2, out=solved)
         _lift(operator, v, halfway, target, found.products)
-    own = v[: operator.matrix.size]
-    own += operator.roles == 0
-    operator.unscaled(v)
-    # Where the scale is at its floor, entries may be too small for their ratios to be proven.
-    least = min(operator.matrix.exchange.gather(own.min(initial=1.0)))
-    return v * (2 * LEAST / least) if 0 < least < LEAST else v
+    v[: operator.matrix.size] += operator.roles == 0
+    return _for_proof(operator, v)
+
+
+def _for_proof(operator: Operator, v: Floats) -> Floats:
+    """Unscaled. Where the scale is at its floor, entries would be too small for proven ratios."""
+    own = operator.unscaled(v)[: operator.matrix.size]
+    least = min(operator.matrix.exchange.gather(own.min(where=own > 0, initial=1.0)))
+    return v * (2 * LEAST / least) if least < LEAST else v
 
 
 def _lift(operator: Operator, v: Floats, level: float, target: float, products: int) -> bool:

@@ -99,3 +99,7 @@ def test_a_hub_that_lives_on_small_entries_needs_no_second_search(monkeypatch):
     with katzrank.open_graph(arcs) as graph, np.errstate(all="ignore"):
         found = radius_of(graph).estimate(lambda bounds: bounds.width <= 1e-2)
     assert found.lower <= rho <= found.upper <= 1.01 * found.lower
+
+
+def test_a_long_ring_on_which_the_perron_vector_underflows(tmp_path):
+    check(spectra.draw(spectra.ring_with_a_chord, 4000, 4, seed=4004), tmp_path, 1e-10)
