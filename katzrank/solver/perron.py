@@ -37,6 +37,7 @@ _FOLLOWING = 0.2  # how far ρ̃ moves to the mean ratio; more overshoots on lon
 _ASTRAY = 36  # steps after which an unscaled Arnoldi that lacks a first digit is given up
 _MOST_FACTORISATIONS = 200
 _SOLVES = 16  # with each, which together cost less than it did
+_DEEP = 2.0**-300  # more solves would take such entries to LEAST, where their ratios bound nothing
 
 
 @dataclass(frozen=True)
@@ -255,4 +256,6 @@ def _iterated(solve: Solve, v: Floats) -> tuple[Floats, Floats | None]:
         if not 0 < w.min() <= w.max() < math.inf:
             break
         v, gains = w / w.max() + LEAST, v / w
+        if v.min() < _DEEP or gains.min() < FINEST / 8:
+            break
     return v, gains

@@ -44,7 +44,9 @@ def from_above(found: Approximation, x: Floats, target: float, by_krylov: bool) 
     A rough solution of (σI − B)·v = 1 is one, and then there is nothing to lift.
     """
     operator, halfway = found.operator, (found.value + target) / 2
-    v = np.maximum(x, _NEGLIGIBLE * (1 - found.value / target) * operator.ones())
+    v = operator.ones()  # the scale itself is one, if it comes from inverse iteration
+    if operator.scale is None or operator.largest(operator.times(v)) > target:
+        v = np.maximum(x, _NEGLIGIBLE * (1 - found.value / target) * v)
     if not _lift(operator, v, halfway, target, 2):
         rest = np.array([0.5]), found.symmetric, 2 * found.products
         solved = solve_shifted(operator, halfway, operator.ones(), *rest) if by_krylov else None

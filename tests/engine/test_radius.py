@@ -103,3 +103,10 @@ def test_a_hub_that_lives_on_small_entries_needs_no_second_search(monkeypatch):
 
 def test_a_long_ring_on_which_the_perron_vector_underflows(tmp_path):
     check(spectra.draw(spectra.ring_with_a_chord, 4000, 4, seed=4004), tmp_path, 1e-10)
+
+
+def test_a_markov_chain_that_drifts_away_from_most_of_its_states():
+    steps = np.random.default_rng(5).uniform(0.3, 3, (3, 1500))
+    arcs = sparse.diags_array(list(steps), offsets=[-1, 1, 2], shape=(1500, 1500)).tocsr()
+    found = katzrank.radius(sparse.diags_array(1 / arcs.sum(axis=1)) @ arcs, width=1e-10)
+    assert found.lower - 1e-15 <= 1 <= found.upper + 1e-15 < 1 + 2e-10
