@@ -1,6 +1,7 @@
 """Two bounds on a spectral radius, which may be only estimates."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 FINEST = 1e-13  # the relative width that doubles can be relied on to reach
@@ -20,3 +21,6 @@ class Bounds:
 
     def within(self, sure: "Bounds") -> "Bounds":
         return Bounds(*(min(max(end, sure.lower), sure.upper) for end in (self.lower, self.upper)))
+
+
+Enough = Callable[[Bounds], bool]

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from katzrank.base.bounds import FINEST, Bounds
+from katzrank.base.bounds import FINEST, Bounds, Enough
 from katzrank.base.progress import Progress
 from katzrank.certify.collatz import UNKNOWN, Bracket, bracket_radius, recall_bracket
 from katzrank.certify.rayleigh import rayleigh_bracket
@@ -15,7 +15,7 @@ from katzrank.engine.workspace import Workspace
 from katzrank.solver.effort import Effort
 from katzrank.solver.layout import Layout
 from katzrank.solver.operator import Operator
-from katzrank.solver.perron import FIRST_ROUND, PATIENCE, Approximation, Enough, approximations
+from katzrank.solver.perron import FIRST_ROUND, PATIENCE, Approximation, approximations
 from katzrank.solver.shifted import VECTORS
 from katzrank.solver.witnesses import from_above, from_below
 

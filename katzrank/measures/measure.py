@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, TypeAlias
 
-from katzrank.base.bounds import Bounds
+from katzrank.base.bounds import Bounds, Enough
 from katzrank.base.errors import KatzrankError, UsageError
 from katzrank.base.progress import Observer
 from katzrank.base.question import Listed, NodeList, Vector
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from katzrank.measures.operands import Adjacency, Operands
 
 # Narrows bounds on ρ until they pass a test, or can be narrowed no more.
-Radius: TypeAlias = Callable[[Callable[[Bounds], bool]], Bounds]
+Radius: TypeAlias = Callable[[Enough], Bounds]
 # Each α once, with what its certificate says of how it was chosen.
 Choices: TypeAlias = Mapping[Fraction, Mapping[str, Any]]
 

@@ -21,6 +21,7 @@ Outcome = TypeVar("Outcome")
 # A row's role. Only a row that another live block feeds has to look at its sources' blocks.
 DEAD, PLAIN, FED = 0, 1, 2
 ONE_BLOCK = frozen(np.zeros(1, np.uint32))
+LEAST = 2.0**-900  # of the largest entry: keeps every entry of a scaling positive
 
 _LEAST_WORK = 2**19  # of a chunk, in arcs
 _ASYMMETRY = 1e-12

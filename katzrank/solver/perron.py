@@ -13,18 +13,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from katzrank.base.arrays import Floats
-from katzrank.base.bounds import FINEST, Bounds
+from katzrank.base.bounds import FINEST, Bounds, Enough
 from katzrank.solver.arnoldi import Arnoldi, Lanczos, Process
-from katzrank.solver.direct import Solve, factorise, is_due, operations_for
-from katzrank.solver.operator import Operator
+from katzrank.solver.direct import is_due, operations_for
+from katzrank.solver.inverse import inverse_iteration
+from katzrank.solver.operator import LEAST, Operator
 
-Enough = Callable[[Bounds], bool]
 # Is told a residual, relative to its eigenvalue, and the means to make its vector.
 Watch = Callable[[float, Callable[[], Floats]], None]
 
 FIRST_ROUND = 150  # products
 PATIENCE = 10_000  # products in the last round
-LEAST = 2.0**-900  # of the largest entry: keeps every entry of a scaling positive
 
 _ROUNDING = 2.0**-47  # a smaller residual is noise
 _GHOST = 1e-11  # below this, a residual that grows means that Lanczos is finding ρ a second time
@@ -34,10 +33,8 @@ _FEWEST_VECTORS, _FEW_VECTORS, _MOST_VECTORS = 5, 9, 25  # of Arnoldi's basis
 _QUICK_BASIS = 2**24  # bytes: orthogonalising against more costs more than it saves
 _SHIFT = 0.125  # the old vector's share in a step of the power method, for periodic graphs
 _FOLLOWING = 0.2  # how far ρ̃ moves to the mean ratio; more overshoots on long cycles
+_AFTER_LU = 1000  # products that are worth spending on what took factorisations
 _ASTRAY = 36  # steps after which an unscaled Arnoldi that lacks a first digit is given up
-_MOST_FACTORISATIONS = 200
-_SOLVES = 16  # with each, which together cost less than it did
-_DEEP = 2.0**-300  # more solves would take such entries to LEAST, where their ratios bound nothing
 
 
 @dataclass(frozen=True)
@@ -88,7 +85,10 @@ def approximations(
             del entries
         if is_due(operations, matrix, products):
             del process
-            yield from _by_inverse_iteration(operator, memory, likely, symmetric, enough)
+            for scaled, x, value, bounds, last in inverse_iteration(
+                operator, memory, likely, enough
+            ):
+                yield Approximation(scaled, symmetric, value, bounds, x.copy, _AFTER_LU, last)
             return
         if not symmetric:
             del process
@@ -195,67 +195,3 @@ def _balanced(operator: Operator, steps: int) -> Operator:
 
         plain.each(blend)
     return replace(operator, scale=np.maximum(v, LEAST, out=v))
-
-
-def _by_inverse_iteration(
-    operator: Operator,
-    memory: int,
-    first: Bounds,
-    symmetric: bool,
-    enough: Enough,
-) -> Iterator[Approximation]:
-    """Noda's iteration, whose shift is the largest ratio, in turn with bisection.
-
-    w = (σI − A)⁻¹·σ·v is positive exactly if σ > ρ, and its ratios are σ·(1 − vᵢ/wᵢ). The largest
-    bounds ρ from above, and the least in any one block from below. Of the `first` bounds, the upper
-    is only a guess, and is tried as a shift before any other.
-    """
-    entries, live = operator.as_sparse(memory), np.flatnonzero(operator.roles)
-    ones, blocks = np.ones(len(live)), np.broadcast_to(operator.blocks, operator.matrix.size)[live]
-    v, lower, upper = ones, max(first.lower, LEAST), float((entries @ ones).max())
-    best = None
-
-    def approximation(solve: Solve, bounds: Bounds, converged: bool) -> Approximation:
-        # What does not belong to ρ fades against this scale, even where v itself is tiny.
-        scale, x = operator.matrix.vector(1.0), operator.matrix.vector()
-        scale[live] = w = v
-        for _ in range(3):
-            w = solve(w)
-            w /= np.max(w / v)
-        x[live] = w / v
-        scaled = replace(operator, scale=scale)
-        return Approximation(scaled, symmetric, upper, bounds, x.copy, 1000, converged)
-
-    for step in range(-1 if lower < first.upper < upper else 0, _MOST_FACTORISATIONS):
-        trial = first.upper if step < 0 else math.sqrt(lower) * math.sqrt(upper)
-        shift = trial if step % 2 else upper * (1 + FINEST / 16)
-        solve = factorise(entries, ones, 1 / shift)
-        v, gains = _iterated(solve, v) if solve else (v, None)
-        if solve is None or gains is None:
-            if not step % 2:  # only rounding lies between ρ and its upper bound
-                break
-            lower = shift
-            continue
-        gain, block = float(gains.min()), blocks[gains.argmin()]
-        upper, best = shift * (1 - gain), solve
-        lower = max(lower, shift * (1 - float(gains[blocks == block].max()) - FINEST / 4))
-        if gain < FINEST / 8 and not step % 2:
-            break
-        if enough(bounds := Bounds(min(lower, upper), upper * (1 + FINEST / 8))):
-            yield approximation(solve, bounds, converged=False)
-    if best:
-        bounds = Bounds(upper * (1 - FINEST / 4), upper * (1 + FINEST / 8))
-        yield approximation(best, bounds, converged=True)
-
-
-def _iterated(solve: Solve, v: Floats) -> tuple[Floats, Floats | None]:
-    """The last positive iterate w, scaled, and each vᵢ/wᵢ of its step, if there is one."""
-    gains = None
-    for _ in range(_SOLVES):
-        w = solve(v)
-        if not 0 < w.min() <= w.max() < math.inf:
-            break
-        v, gains = w / w.max() + LEAST, v / w
-        if v.min() < _DEEP or gains.min() < FINEST / 8:
-            break
-    return v, gains

@@ -8,8 +8,8 @@ what their predecessors support, and v ← max(v, B·v/σ) lifts the rows that a
 import numpy as np
 
 from katzrank.base.arrays import Floats
-from katzrank.solver.operator import Operator
-from katzrank.solver.perron import LEAST, Approximation
+from katzrank.solver.operator import LEAST, Operator
+from katzrank.solver.perron import Approximation
 from katzrank.solver.shifted import solve_shifted
 
 _NEGLIGIBLE = 1e-3  # times the slack in the ratios: smaller entries are left out

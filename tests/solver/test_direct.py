@@ -7,7 +7,7 @@ from scipy.linalg import eigvalsh_tridiagonal
 from scipy.sparse import linalg
 
 import katzrank
-from katzrank.solver import direct, perron
+from katzrank.solver import direct, inverse, perron
 from tests import shapes
 
 LEAVES = 20_000
@@ -36,7 +36,7 @@ def test_inverse_iteration_ends_where_rounding_hides_the_radius(monkeypatch):
         shifts.append(alpha)
         return direct.factorise(entries, ones, alpha) if alpha * radius < 1 - 1e-13 else None
 
-    monkeypatch.setattr(perron, "factorise", blunt)
+    monkeypatch.setattr(inverse, "factorise", blunt)
     monkeypatch.setattr(perron, "FIRST_ROUND", 1)
     found = katzrank.radius(arcs, width=1e-6)
     assert found.lower <= radius <= found.upper
