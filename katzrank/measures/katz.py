@@ -130,14 +130,15 @@ def alpha_for(fraction: Fraction, bounds: Bounds) -> Fraction | None:
         return fraction
     if bounds.width == float("inf"):
         return None
-    upper = bounds.upper * (1 - FINEST / 8)  # probabilities may add up to just over 1
-    smaller, larger = (rounded_alpha(fraction, end) for end in (upper, min(bounds.lower, upper)))
+    smaller, larger = (rounded_alpha(fraction, end) for end in (bounds.upper, bounds.lower))
     if smaller == larger:
         return smaller
-    if bounds.width > _DECIDED_WIDTH:
+    excess = larger * Fraction(bounds.upper) / fraction - 1
+    by_rounding = 0 < excess < FINEST / 8  # as when probabilities add up to just over 1
+    if bounds.width > _DECIDED_WIDTH and not by_rounding:
         return None
     # ρ is, as near as can be told, where the digits change: F/ρ itself may be the round number.
-    return larger if larger * Fraction(bounds.upper) > fraction else smaller
+    return larger if excess > 0 else smaller
 
 
 def rounded_alpha(fraction: Fraction, radius: float) -> Fraction:
