@@ -12,10 +12,11 @@ from katzrank.base.progress import Progress
 from katzrank.certify.collatz import UNKNOWN, Bracket, bracket_radius, recall_bracket
 from katzrank.certify.rayleigh import rayleigh_bracket
 from katzrank.engine.workspace import Workspace
+from katzrank.solver.approximation import Approximation
 from katzrank.solver.effort import Effort
 from katzrank.solver.layout import Layout
 from katzrank.solver.operator import Operator
-from katzrank.solver.perron import FIRST_ROUND, PATIENCE, Approximation, approximations
+from katzrank.solver.perron import FIRST_ROUND, PATIENCE, approximations
 from katzrank.solver.shifted import VECTORS
 from katzrank.solver.witnesses import from_above, from_below
 

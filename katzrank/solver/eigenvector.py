@@ -8,11 +8,12 @@ import numpy as np
 
 from katzrank.base.arrays import Floats
 from katzrank.base.system import Matrix
+from katzrank.solver.approximation import Approximation
 from katzrank.solver.candidate import Candidate, Search
 from katzrank.solver.effort import Effort
 from katzrank.solver.layout import Layout
 from katzrank.solver.operator import Operator
-from katzrank.solver.perron import PATIENCE, Approximation, Watch, approximations
+from katzrank.solver.perron import PATIENCE, Watch, approximations
 from katzrank.solver.reach import shared_sources
 
 _UNFADED = 1e-6  # a component with such an entry in the converged vector has nearly the radius

@@ -7,38 +7,31 @@ largest bounds ρ from above, and the least in any one block from below.
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from katzrank.base.arrays import Floats
 from katzrank.base.bounds import FINEST, Bounds, Enough
+from katzrank.solver.approximation import Approximation
 from katzrank.solver.direct import Solve, factorise
 from katzrank.solver.operator import LEAST, Operator
 
 _MOST_FACTORISATIONS = 200
+_PRODUCTS = 1000  # that are worth spending on what took factorisations
 _SOLVES = 16  # with each, which together cost less than it did
 _DEEP = 2.0**-300  # more solves would take such entries to LEAST, where their ratios bound nothing
 
 
-class Iterate(NamedTuple):
-    operator: Operator  # scaled by the iterate
-    vector: Floats  # in that scale
-    value: float
-    bounds: Bounds
-    converged: bool
-
-
 def inverse_iteration(
-    operator: Operator, memory: int, first: Bounds, enough: Enough
-) -> Iterator[Iterate]:
+    operator: Operator, symmetric: bool, memory: int, first: Bounds, enough: Enough
+) -> Iterator[Approximation]:
     """Those that are enough, and the last. `first.upper` is only a guess, and the first shift."""
     entries, live = operator.as_sparse(memory), np.flatnonzero(operator.roles)
     ones, blocks = np.ones(len(live)), np.broadcast_to(operator.blocks, operator.matrix.size)[live]
     v, lower, upper = ones, max(first.lower, LEAST), float((entries @ ones).max())
     best = None
 
-    def iterate(solve: Solve, bounds: Bounds, converged: bool) -> Iterate:
+    def approximation(solve: Solve, bounds: Bounds, converged: bool) -> Approximation:
         # What does not belong to ρ fades against this scale, even where v itself is tiny.
         scale, x = operator.matrix.vector(1.0), operator.matrix.vector()
         scale[live] = w = v
@@ -46,7 +39,8 @@ def inverse_iteration(
             w = solve(w)
             w /= np.max(w / v)
         x[live] = w / v
-        return Iterate(replace(operator, scale=scale), x, upper, bounds, converged)
+        scaled = replace(operator, scale=scale)
+        return Approximation(scaled, symmetric, upper, bounds, x.copy, _PRODUCTS, converged)
 
     for step in range(-1 if lower < first.upper < upper else 0, _MOST_FACTORISATIONS):
         trial = first.upper if step < 0 else math.sqrt(lower) * math.sqrt(upper)
@@ -64,10 +58,10 @@ def inverse_iteration(
         if gain < FINEST / 8 and not step % 2:
             break
         if enough(bounds := Bounds(min(lower, upper), upper * (1 + FINEST / 8))):
-            yield iterate(solve, bounds, converged=False)
+            yield approximation(solve, bounds, converged=False)
     if best:
         bounds = Bounds(upper * (1 - FINEST / 4), upper * (1 + FINEST / 8))
-        yield iterate(best, bounds, converged=True)
+        yield approximation(best, bounds, converged=True)
 
 
 def _solved(solve: Solve, v: Floats) -> tuple[Floats, Floats | None]:

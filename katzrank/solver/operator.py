@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from katzrank.base.arrays import Bytes, Floats, Ids, Mask, frozen
+from katzrank.base.bounds import FINEST, Bounds
 from katzrank.base.chunks import ROW_COST, chunks_for
 from katzrank.base.jit import inlined, kernel
 from katzrank.base.system import ONES, Matrix, Rows, entry, look_ahead
@@ -99,6 +100,13 @@ class Operator:
     def times(self, v: Floats, factor: float = 1.0) -> Floats:
         self.multiply(v, product := self.matrix.vector(), factor)
         return product
+
+    def row_sums(self) -> Bounds:
+        """The least and the largest of the live rows."""
+        sums, live = self.times(self.ones()), self.roles != DEAD
+        least = min(self.each(lambda at: sums[at].min(where=live[at], initial=np.inf)))
+        largest = self.largest(sums)
+        return Bounds(min(float(least), largest) * (1 - FINEST / 8), largest)  # weights are rounded
 
     def is_symmetric(self, unit: float) -> bool:
         """Whether uᵀ·B·v = vᵀ·B·u for two random vectors. `unit` bounds the row sums."""

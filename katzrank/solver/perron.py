@@ -8,12 +8,13 @@ every entry, give a diagonal scaling under which Arnoldi tries again, for twice 
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from katzrank.base.arrays import Floats
 from katzrank.base.bounds import FINEST, Bounds, Enough
+from katzrank.solver.approximation import Approximation
 from katzrank.solver.arnoldi import Arnoldi, Lanczos, Process
 from katzrank.solver.direct import is_due, operations_for
 from katzrank.solver.inverse import inverse_iteration
@@ -33,20 +34,7 @@ _FEWEST_VECTORS, _FEW_VECTORS, _MOST_VECTORS = 5, 9, 25  # of Arnoldi's basis
 _QUICK_BASIS = 2**24  # bytes: orthogonalising against more costs more than it saves
 _SHIFT = 0.125  # the old vector's share in a step of the power method, for periodic graphs
 _FOLLOWING = 0.2  # how far ρ̃ moves to the mean ratio; more overshoots on long cycles
-_AFTER_LU = 1000  # products that are worth spending on what took factorisations
 _ASTRAY = 36  # steps after which an unscaled Arnoldi that lacks a first digit is given up
-
-
-@dataclass(frozen=True)
-class Approximation:
-    operator: Operator  # as it was scaled
-    symmetric: bool
-    value: float
-    bounds: Bounds  # likely ones
-    vector: Callable[[], Floats]  # in the operator's scale, with largest entry 1
-    products: int  # that it is worth spending on this approximation
-    converged: bool = True  # as far as doubles allow
-    exact: bool = False  # the vector is all ones, and the bounds are its row sums
 
 
 def approximations(
@@ -61,7 +49,7 @@ def approximations(
 
     Lanczos keeps up to `keep` vectors, each of which saves a product if the Ritz vector is wanted.
     """
-    sums = _row_sums(operator)
+    sums = operator.row_sums()
     if sums.width < FINEST / 4 or enough(sums) or not sums.upper < math.inf:
         yield Approximation(
             operator, bool(operator.through), sums.upper, sums, operator.ones, 0, exact=True
@@ -85,28 +73,17 @@ def approximations(
             del entries
         if is_due(operations, matrix, products):
             del process
-            for scaled, x, value, bounds, last in inverse_iteration(
-                operator, memory, likely, enough
-            ):
-                yield Approximation(scaled, symmetric, value, bounds, x.copy, _AFTER_LU, last)
+            yield from inverse_iteration(operator, symmetric, memory, likely, enough)
             return
         if not symmetric:
             del process
             relaxed = products == FIRST_ROUND and _relaxed(operator, sums, products // 2)
             operator = _balanced(relaxed or operator, products // 10 if relaxed else products)
-            sums = Bounds(sums.lower, _row_sums(operator).upper)
+            sums = Bounds(sums.lower, operator.row_sums().upper)
             process = _process(operator, symmetric, sums.upper, memory, keep)
         elif process.ended:
             return
         products *= 2
-
-
-def _row_sums(operator: Operator) -> Bounds:
-    sums = operator.times(operator.ones())
-    live = operator.roles != 0
-    least = min(operator.each(lambda at: sums[at].min(where=live[at], initial=np.inf)))
-    largest = operator.largest(sums)
-    return Bounds(min(float(least), largest) * (1 - FINEST / 8), largest)  # weights are rounded
 
 
 def _process(operator: Operator, symmetric: bool, unit: float, memory: int, keep: int) -> Process:
@@ -178,7 +155,7 @@ def _relaxed(operator: Operator, sums: Bounds, sweeps: int) -> Operator | None:
             return None
         operator.combine(v, 1 / largest, LEAST, live, v)
     scaled = replace(operator, scale=np.maximum(v, LEAST, out=v))
-    return scaled if _row_sums(scaled).upper < min(2 * value, sums.upper) else None
+    return scaled if scaled.row_sums().upper < min(2 * value, sums.upper) else None
 
 
 def _balanced(operator: Operator, steps: int) -> Operator:

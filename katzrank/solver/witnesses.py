@@ -8,8 +8,8 @@ what their predecessors support, and v ← max(v, B·v/σ) lifts the rows that a
 import numpy as np
 
 from katzrank.base.arrays import Floats
+from katzrank.solver.approximation import Approximation
 from katzrank.solver.operator import LEAST, Operator
-from katzrank.solver.perron import Approximation
 from katzrank.solver.shifted import solve_shifted
 
 _NEGLIGIBLE = 1e-3  # times the slack in the ratios: smaller entries are left out
@@ -19,7 +19,7 @@ def from_below(found: Approximation, x: Floats, target: float, products: int) ->
     """A v ≥ 0 with B·v ≥ target·v, or None if so many products give none."""
     operator, share = found.operator, target / found.value
     # A hub may live on a great many small entries, and can spare only a part of the slack.
-    widest = operator.largest(operator.times(operator.ones(), 1 / found.value))
+    widest = operator.row_sums().upper / found.value
     least = (1 - share) / max(1 / _NEGLIGIBLE, 8 * widest)
     v, product = np.where(x > least, x, 0.0), np.zeros_like(x)
 
@@ -39,22 +39,25 @@ def from_below(found: Approximation, x: Floats, target: float, products: int) ->
 
 
 def from_above(found: Approximation, x: Floats, target: float, by_krylov: bool) -> Floats:
-    """A v > 0, with B·v ≤ target·v if that can be reached.
+    """A v > 0, with B·v ≤ target·v if that can be reached. A scale may be one already."""
+    operator = found.operator
+    scale_will_do = operator.scale is not None and operator.row_sums().upper <= target
+    v = operator.ones() if scale_will_do else _lifted(found, x, target, by_krylov)
+    v[: operator.matrix.size] += operator.roles == 0
+    return _for_proof(operator, v)
 
-    A rough solution of (σI − B)·v = 1 is one, and then there is nothing to lift.
-    """
+
+def _lifted(found: Approximation, x: Floats, target: float, by_krylov: bool) -> Floats:
+    """A rough solution of (σI − B)·v = 1 will do too, and then there is nothing to lift."""
     operator, halfway = found.operator, (found.value + target) / 2
-    v = operator.ones()  # the scale itself is one, if it comes from inverse iteration
-    if operator.scale is None or operator.largest(operator.times(v)) > target:
-        v = np.maximum(x, _NEGLIGIBLE * (1 - found.value / target) * v)
+    v = np.maximum(x, _NEGLIGIBLE * (1 - found.value / target) * operator.ones())
     if not _lift(operator, v, halfway, target, 2):
         rest = np.array([0.5]), found.symmetric, 2 * found.products
         solved = solve_shifted(operator, halfway, operator.ones(), *rest) if by_krylov else None
         if solved is not None:
             v = np.maximum(solved, operator.ones() / 2, out=solved)
         _lift(operator, v, halfway, target, found.products)
-    v[: operator.matrix.size] += operator.roles == 0
-    return _for_proof(operator, v)
+    return v
 
 
 def _for_proof(operator: Operator, v: Floats) -> Floats:

@@ -14,6 +14,7 @@ from katzrank.engine.radius import SpectralRadius
 from katzrank.engine.workspace import Workspace
 from katzrank.measures.katz import Katz
 from katzrank.solver import perron
+from katzrank.solver.operator import Operator
 from tests import perron_oracle, shapes, spectra
 from tests.commands import call
 
@@ -76,7 +77,7 @@ def test_equal_out_weights_decide_alpha_with_no_search(chain, monkeypatch):
     arcs = shapes.nearest_neighbours(500)
     if chain:
         arcs.data = np.random.default_rng(0).dirichlet(np.ones(8), 500).ravel()
-    monkeypatch.setattr(perron, "_row_sums", None)
+    monkeypatch.setattr(Operator, "row_sums", None)
     result, alpha = katzrank.katz(arcs), 0.5 if chain else 0.0625
     assert result.certificate.alpha == alpha
     exact = np.linalg.solve(np.eye(500) - alpha * arcs.toarray().T, np.ones(500))
