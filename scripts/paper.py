@@ -18,8 +18,8 @@ from matplotlib.figure import Figure
 import katzrank
 from katzrank.base.options import Resources
 from katzrank.base.question import Strategy
-from katzrank.base.system import ONES, System
 from katzrank.certify.collatz import Suitable
+from katzrank.certify.system import ONES, System
 from katzrank.engine.radius import SpectralRadius
 from katzrank.engine.solution import contraction, least_diagonal
 from katzrank.engine.suitables import SuitableVectors

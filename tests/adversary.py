@@ -14,10 +14,10 @@ import sys
 import numpy as np
 
 from katzrank import solver
-from katzrank.base.system import Matrix
+from katzrank.certify.system import Matrix
 from katzrank.engine import layouts
 
-_REACHABLE = "katzrank.solver", "katzrank.base.system", "katzrank.base.recurrence"
+_REACHABLE = "katzrank.solver", "katzrank.certify.system", "katzrank.certify.recurrence"
 
 
 class Adversary:

@@ -11,7 +11,6 @@ import numpy as np
 import pytest
 
 import katzrank
-from katzrank.base.lanes import LANES
 from katzrank.certify import (
     bounds,
     collatz,
@@ -28,6 +27,7 @@ from katzrank.certify import (
     verdict,
 )
 from katzrank.certify.enclosure import Enclosure
+from katzrank.kernels.lanes import LANES
 from tests import shapes, test_certificates
 from tests.certify import (
     test_bounds,

@@ -8,8 +8,8 @@ from collections import Counter
 
 import numpy as np
 
-from katzrank.base.jit.interpreter import attempt
-from katzrank.base.jit.trial import Overrun
+from katzrank.kernels.interpreter import attempt
+from katzrank.kernels.trial import Overrun
 
 _MOST_BYTES = 2**23  # of arguments that are copied
 

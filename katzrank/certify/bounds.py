@@ -11,13 +11,13 @@ from fractions import Fraction
 import numpy as np
 
 from katzrank.base.arrays import Bytes, Floats, sealed
-from katzrank.base.jit import kernel
-from katzrank.base.system import ONES, ZEROS, System, entry
 from katzrank.certify.collatz import Suitable
 from katzrank.certify.enclosure import Enclosure
 from katzrank.certify.exact import MARGIN, TINY, exactly, round_up
 from katzrank.certify.residual import residual
 from katzrank.certify.seal import SEAL
+from katzrank.certify.system import ONES, ZEROS, System, entry
+from katzrank.kernels import kernel
 
 _POWERS = 2.0 ** np.arange(256)
 _NO_BOUND = sealed(np.full(1, np.inf))

@@ -14,8 +14,6 @@ import numpy as np
 
 from katzrank.base.arrays import Bytes, Floats, Ids, frozen, sealed
 from katzrank.base.bounds import Bounds
-from katzrank.base.jit import inlined, kernel
-from katzrank.base.system import Matrix, Rows, entry, look_ahead
 from katzrank.certify.compensated import two_product, two_sum
 from katzrank.certify.digits import outward, spelt_down, spelt_up
 from katzrank.certify.exact import (
@@ -27,6 +25,8 @@ from katzrank.certify.exact import (
 )
 from katzrank.certify.proposals import own_copy
 from katzrank.certify.seal import SEAL, Sealed
+from katzrank.certify.system import Matrix, Rows, entry, look_ahead
+from katzrank.kernels import inlined, kernel
 
 OUT_OF_RANGE = 255  # the exponent of an entry too small for a byte to describe
 _ONE_BLOCK = frozen(np.zeros(1, np.uint32))

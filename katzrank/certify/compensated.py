@@ -1,7 +1,7 @@
 """Error-free sums and products, for kernels."""
 
-from katzrank.base.intrinsics import fma
-from katzrank.base.jit import inlined
+from katzrank.kernels import inlined
+from katzrank.kernels.intrinsics import fma
 
 
 @inlined

@@ -11,9 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from katzrank.base.arrays import Floats, frozen
-from katzrank.base.jit import kernel
 from katzrank.base.question import Norm
-from katzrank.base.system import ZEROS, Matrix, entry
 from katzrank.certify.compensated import two_product, two_sum
 from katzrank.certify.exact import (
     MARGIN,
@@ -25,6 +23,8 @@ from katzrank.certify.exact import (
     split,
 )
 from katzrank.certify.seal import SEAL, Sealed
+from katzrank.certify.system import ZEROS, Matrix, entry
+from katzrank.kernels import kernel
 
 Parts = tuple[Floats, Floats, Floats]  # high, low, radius
 

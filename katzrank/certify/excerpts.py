@@ -12,11 +12,11 @@ import numpy as np
 
 from katzrank.base.arrays import Ids, Ints, Mask, frozen, sealed
 from katzrank.base.chunks import arcs_of, chunks_for
-from katzrank.base.jit import kernel
-from katzrank.base.recurrence import Recurrence, Trait
-from katzrank.base.system import Rows
 from katzrank.base.threads import Team
+from katzrank.certify.recurrence import Recurrence, Trait
 from katzrank.certify.seal import SEAL, Sealed
+from katzrank.certify.system import Rows
+from katzrank.kernels import kernel
 
 
 @dataclass(frozen=True, eq=False)

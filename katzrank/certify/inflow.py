@@ -11,9 +11,9 @@ from fractions import Fraction
 import numpy as np
 
 from katzrank.base.arrays import Floats, Ints
-from katzrank.base.system import Matrix
 from katzrank.certify.exact import MARGIN, TINY, UNIT, Interval, round_up
 from katzrank.certify.seal import SEAL, Sealed
+from katzrank.certify.system import Matrix
 from katzrank.certify.verdict import Certified
 
 

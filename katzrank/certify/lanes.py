@@ -17,17 +17,17 @@ from typing import Any
 import numpy as np
 
 from katzrank.base.arrays import Bytes, Floats, Ids, frozen
-from katzrank.base.jit import kernel
-from katzrank.base.lanes import LANES, Sparse, larger, load, side_by_side, spread, store
 from katzrank.base.question import Norm
-from katzrank.base.system import Matrix, Rows, System, entry
 from katzrank.certify.collatz import Suitable
 from katzrank.certify.compensated import two_sum
 from katzrank.certify.exact import MARGIN, TINY, UNIT, Interval, UnboundedError, exactly, round_up
 from katzrank.certify.problem import Problem
 from katzrank.certify.residual import constants, residual_of_row
 from katzrank.certify.seal import SEAL
+from katzrank.certify.system import Matrix, Rows, System, entry
 from katzrank.certify.verdict import Bounded
+from katzrank.kernels import kernel
+from katzrank.kernels.lanes import LANES, Sparse, larger, load, side_by_side, spread, store
 
 _POWERS = 2.0 ** np.arange(256)
 _TALLIES = _WEIGHTED, _CEILING, _LARGEST, _SUM, _LOST, _SIZE = range(6)

@@ -22,7 +22,6 @@ import numpy as np
 
 from katzrank.base.arrays import Floats, Ids, Mask, frozen
 from katzrank.base.question import Norm
-from katzrank.base.system import ZEROS, Matrix
 from katzrank.certify.collatz import Bracket
 from katzrank.certify.enclosure import Enclosure
 from katzrank.certify.exact import (
@@ -38,6 +37,7 @@ from katzrank.certify.exact import (
 from katzrank.certify.product import ONE_STAGE, Product
 from katzrank.certify.proposals import own_copy
 from katzrank.certify.seal import SEAL
+from katzrank.certify.system import ZEROS, Matrix
 from katzrank.certify.verdict import Proof, proof_of
 
 _U = Fraction(UNIT)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from katzrank.base.question import Norm
 
 if TYPE_CHECKING:
-    from katzrank.base.system import System
     from katzrank.certify.enclosure import Enclosure
+    from katzrank.certify.system import System
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from functools import cached_property
 import numpy as np
 
 from katzrank.base.arrays import Floats, Ids, frozen
-from katzrank.base.jit import inlined, kernel
-from katzrank.base.system import Matrix, Rows, entry, look_ahead
 from katzrank.certify.compensated import two_product, two_sum
 from katzrank.certify.exact import TINY, UNIT, UnboundedError, round_up
+from katzrank.certify.system import Matrix, Rows, entry, look_ahead
+from katzrank.kernels import inlined, kernel
 
 ONE_STAGE = frozen(np.zeros(1, np.uint32))
 

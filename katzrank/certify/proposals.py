@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from katzrank.base.system import Matrix
+from katzrank.certify.system import Matrix
 
 
 def own_copy(matrix: Matrix, proposal: NDArray[Any], dtype: type = np.float64) -> NDArray[Any]:

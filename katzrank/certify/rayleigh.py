@@ -13,13 +13,13 @@ from fractions import Fraction
 import numpy as np
 
 from katzrank.base.arrays import Floats
-from katzrank.base.jit import inlined, kernel
-from katzrank.base.system import Matrix, Rows, entry
 from katzrank.certify.collatz import UNKNOWN, Bracket
 from katzrank.certify.compensated import two_sum
 from katzrank.certify.exact import TINY, UNIT, UnboundedError, exactly, round_down
 from katzrank.certify.proposals import own_copy
 from katzrank.certify.seal import SEAL
+from katzrank.certify.system import Matrix, Rows, entry
+from katzrank.kernels import inlined, kernel
 
 
 def rayleigh_bracket(matrix: Matrix, v: Floats) -> Bracket:

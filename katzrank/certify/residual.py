@@ -11,11 +11,11 @@ two doubles leave of α.
 import numpy as np
 
 from katzrank.base.arrays import Floats
-from katzrank.base.jit import inlined, kernel
-from katzrank.base.lanes import load
-from katzrank.base.system import Rows, System, entry, look_ahead
 from katzrank.certify.compensated import two_product, two_sum
 from katzrank.certify.exact import MARGIN, TINY, UNIT, round_up, split
+from katzrank.certify.system import Rows, System, entry, look_ahead
+from katzrank.kernels import inlined, kernel
+from katzrank.kernels.lanes import load
 
 
 def residual(system: System, y: Floats, doubt: Floats) -> Floats:

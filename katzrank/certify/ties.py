@@ -18,11 +18,11 @@ import numpy as np
 
 from katzrank.base.arrays import Floats, Ids, Ints, Mask, frozen
 from katzrank.base.chunks import pieces
-from katzrank.base.jit import inlined, kernel
-from katzrank.base.recurrence import Recurrence
-from katzrank.base.system import Rows, entry
 from katzrank.certify.compensated import two_sum
+from katzrank.certify.recurrence import Recurrence
 from katzrank.certify.seal import SEAL, Sealed
+from katzrank.certify.system import Rows, entry
+from katzrank.kernels import inlined, kernel
 
 
 class Partition(NamedTuple):

@@ -11,7 +11,6 @@ import numpy as np
 
 from katzrank.base.arrays import Floats, Ints, frozen
 from katzrank.base.exchange import Exchange
-from katzrank.base.system import System
 from katzrank.certify.bounds import enclose
 from katzrank.certify.collatz import Suitable
 from katzrank.certify.digits import decimals_for, digits_up, printed_bound
@@ -21,6 +20,7 @@ from katzrank.certify.problem import Problem
 from katzrank.certify.proposals import own_copy
 from katzrank.certify.residual import ceiling, residual
 from katzrank.certify.seal import SEAL, Sealed
+from katzrank.certify.system import System
 
 
 class Proposal(NamedTuple):

@@ -27,7 +27,7 @@ def compile_kernels(threads: int | None, quiet: bool) -> None:
         katzrank compile
         NUMBA_CACHE_DIR=/opt/kernels katzrank compile --threads 4
     """
-    from katzrank.base.jit import building, cache, signatures
+    from katzrank.kernels import building, cache, signatures
 
     folder, total = cache.writable_folder(), len(signatures.listed())
     with Reporter(quiet=quiet, verbose=False) as report:
@@ -41,7 +41,7 @@ def compile_ahead_if_large(resources: Resources, writes_text: bool, has_top: boo
     """`writes_text` is for a whole ranking: a few rows need no compiled code."""
 
     def look_ahead() -> None:
-        from katzrank.base.jit import building
+        from katzrank.kernels import building
 
         building.look_ahead(resources, writes_text, has_top)
 

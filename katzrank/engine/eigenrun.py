@@ -10,11 +10,11 @@ import numpy as np
 from katzrank.base.arrays import Floats
 from katzrank.base.errors import NotCertifiedError, UsageError
 from katzrank.base.progress import Note, Progress
-from katzrank.base.recurrence import Recurrence
-from katzrank.base.system import ONES, Matrix, Rows
 from katzrank.certify.collatz import bracket_radius
 from katzrank.certify.digits import digits_down, written
 from katzrank.certify.product import Product
+from katzrank.certify.recurrence import Recurrence
+from katzrank.certify.system import ONES, Matrix, Rows
 from katzrank.certify.verdict import Certified
 from katzrank.engine.eigenprover import EigenProver, OutOfSweepsError, RivalsError
 from katzrank.engine.prover import Attempt

@@ -8,8 +8,8 @@ a time, and answers still come in the order of the queries.
 import numpy as np
 
 from katzrank.base.arrays import Ids, Mask
-from katzrank.base.lanes import LANES
 from katzrank.graphs.queries import Queries
+from katzrank.kernels.lanes import LANES
 from katzrank.solver.lane_sweep import LARGE
 from katzrank.solver.layout import Layout
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from katzrank.base.arrays import Ids, Ints
-from katzrank.base.jit import inlined, kernel
+from katzrank.kernels import inlined, kernel
 
 Words = NDArray[np.uint64]
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from katzrank.base.arrays import Floats, Ids, frozen
-from katzrank.base.lanes import LANES, Sparse
-from katzrank.base.system import ONES
 from katzrank.certify.collatz import Suitable
 from katzrank.certify.lanes import LaneProblems, LaneProof, only_scales
 from katzrank.certify.problem import Problem
+from katzrank.certify.system import ONES
 from katzrank.certify.verdict import Bounded
 from katzrank.engine.prover import Prover
+from katzrank.kernels.lanes import LANES, Sparse
 from katzrank.solver.effort import Effort
 from katzrank.solver.goal import Ending
 from katzrank.solver.lane_sweep import Equations

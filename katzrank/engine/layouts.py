@@ -13,7 +13,7 @@ from katzrank.base.arrays import Floats, Ids, sealed
 from katzrank.base.chunks import ROW_COST, chunks_for
 from katzrank.base.errors import InputError
 from katzrank.base.progress import Note, Observer, Progress
-from katzrank.base.system import ONES, Rows
+from katzrank.certify.system import ONES, Rows
 from katzrank.graphs.opening import Graph
 from katzrank.measures.operands import Adjacency
 from katzrank.solver.ordering import Ordering, order_nodes, renumber

@@ -10,11 +10,11 @@ import numpy as np
 from katzrank.base.arrays import Floats
 from katzrank.base.errors import NotCertifiedError
 from katzrank.base.progress import Note, Progress
-from katzrank.base.recurrence import Recurrence
 from katzrank.certify.collatz import Bracket
 from katzrank.certify.digits import written
 from katzrank.certify.exact import Interval
 from katzrank.certify.problem import Problem
+from katzrank.certify.recurrence import Recurrence
 from katzrank.certify.verdict import Certified
 from katzrank.engine.halving import USABLE, halving_note, halvings_for
 from katzrank.engine.precision import MissedError, reach, tighten

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from katzrank.base.arrays import Floats
-from katzrank.base.system import Matrix
 from katzrank.certify.collatz import Suitable, measure_suitable
+from katzrank.certify.system import Matrix
 from katzrank.solver.effort import Effort
 from katzrank.solver.goal import FLOOR, Goal
 from katzrank.solver.iteration import Iteration

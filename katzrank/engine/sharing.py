@@ -14,7 +14,7 @@ from katzrank.base.arrays import Ids, Ints
 from katzrank.base.chunks import balanced_cuts
 from katzrank.base.errors import InputError
 from katzrank.base.options import ReadOptions, Resources
-from katzrank.base.system import ONES, Rows
+from katzrank.certify.system import ONES, Rows
 from katzrank.engine.halo import Halo
 from katzrank.engine.mpi import Ranks
 from katzrank.graphs.folders import store_folder

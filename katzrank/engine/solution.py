@@ -17,10 +17,10 @@ import numpy as np
 
 from katzrank.base import question
 from katzrank.base.arrays import Floats, frozen
-from katzrank.base.system import ONES, Matrix, System, span
 from katzrank.certify.collatz import Suitable
 from katzrank.certify.exact import UNIT
 from katzrank.certify.residual import residual
+from katzrank.certify.system import ONES, Matrix, System, span
 from katzrank.certify.verdict import Proposal
 from katzrank.solver.block import Block
 from katzrank.solver.effort import Effort

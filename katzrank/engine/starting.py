@@ -15,8 +15,8 @@ from katzrank.base.errors import InputError
 from katzrank.base.labels import MISSING
 from katzrank.base.progress import Note
 from katzrank.base.question import Strategy, Vector
-from katzrank.base.system import ONES, System
 from katzrank.certify.problem import Problem
+from katzrank.certify.system import ONES, System
 from katzrank.engine.statement import Statement
 from katzrank.engine.workspace import Workspace
 from katzrank.graphs.vectors import find_nodes, read_values

@@ -9,9 +9,9 @@ from typing import Any
 from katzrank.base import machine
 from katzrank.base.arrays import Floats, sealed
 from katzrank.base.errors import NotCertifiedError, UsageError
-from katzrank.base.recurrence import Recurrence
 from katzrank.certify.digits import digits_down, written
 from katzrank.certify.problem import Problem
+from katzrank.certify.recurrence import Recurrence
 from katzrank.engine.radius import SpectralRadius
 from katzrank.engine.solution import contraction, least_diagonal
 from katzrank.engine.suitables import Candidate, Keep, NoSuitableError, SuitableVectors

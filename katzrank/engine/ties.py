@@ -10,9 +10,9 @@ import numpy as np
 
 from katzrank.base.arrays import Ids, Ints, Mask
 from katzrank.base.progress import Note, Observer, Progress
-from katzrank.base.recurrence import Recurrence
 from katzrank.base.threads import Team
 from katzrank.certify.excerpts import Zeros, excerpt, prove_zeros
+from katzrank.certify.recurrence import Recurrence
 from katzrank.certify.ties import Partition, Ties, no_ties, prove_ties
 from katzrank.certify.verdict import Certified
 from katzrank.engine.vicinity import Vicinity, vicinity

@@ -10,7 +10,7 @@ import numpy as np
 
 from katzrank.base.arrays import Floats, Ids, Ints
 from katzrank.base.chunks import ROW_COST, arcs_of
-from katzrank.base.system import Rows
+from katzrank.certify.system import Rows
 from katzrank.ranking.intervals import overlap_groups
 
 _ALIKE = 1e-5  # of a score: the bounds would not part any two small ones

@@ -9,8 +9,8 @@ from katzrank.base.chunks import chunks_for
 from katzrank.base.exchange import Exchange, OneProcess
 from katzrank.base.options import Resources
 from katzrank.base.question import Strategy
-from katzrank.base.system import ONES, Matrix, Rows
 from katzrank.base.threads import Team
+from katzrank.certify.system import ONES, Matrix, Rows
 from katzrank.engine.layouts import reordered
 from katzrank.graphs.opening import Graph
 from katzrank.measures.measure import Measure

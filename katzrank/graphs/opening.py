@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from katzrank.base import machine
-from katzrank.base.jit import expect_input
 from katzrank.base.labels import Labels
 from katzrank.base.nodes import Objects
 from katzrank.base.options import ReadOptions, Resources
@@ -24,6 +23,7 @@ from katzrank.graphs.sources import (
     recipe_for,
     repeat_remarks,
 )
+from katzrank.kernels import expect_input
 from katzrank.store import building, cached, memory
 from katzrank.store.building import Recipe
 from katzrank.store.cache import STORE_FILE, Lease, tidy

@@ -19,8 +19,8 @@ from katzrank.measures.walks import DAMPING, Walks
 
 if TYPE_CHECKING:
     from katzrank.base.arrays import Floats
-    from katzrank.base.system import Matrix
     from katzrank.certify.enclosure import Enclosure
+    from katzrank.certify.system import Matrix
     from katzrank.measures.operands import Adjacency, Operands
 
 _UPSIDE_DOWN = (

@@ -11,7 +11,7 @@ from katzrank.measures import options
 from katzrank.measures.perron import Perron
 
 if TYPE_CHECKING:
-    from katzrank.base.system import Matrix
+    from katzrank.certify.system import Matrix
 
 
 @dataclass(frozen=True, kw_only=True)

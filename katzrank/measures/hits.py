@@ -12,7 +12,7 @@ from katzrank.measures.options import Option
 from katzrank.measures.perron import Perron
 
 if TYPE_CHECKING:
-    from katzrank.base.system import Matrix
+    from katzrank.certify.system import Matrix
 
 Side: TypeAlias = Literal["authority", "hub"]
 

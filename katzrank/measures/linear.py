@@ -17,10 +17,10 @@ from katzrank.measures.measure import Choices, Input, Linear, Radius
 from katzrank.measures.options import Option, require_double
 
 if TYPE_CHECKING:
-    from katzrank.base.recurrence import Recurrence
-    from katzrank.base.system import Matrix
     from katzrank.certify.collatz import Bracket
     from katzrank.certify.enclosure import Enclosure
+    from katzrank.certify.recurrence import Recurrence
+    from katzrank.certify.system import Matrix
     from katzrank.measures.operands import Adjacency, Operands
 
 

@@ -14,9 +14,9 @@ from katzrank.certify.problem import Problem
 from katzrank.measures.options import Option
 
 if TYPE_CHECKING:
-    from katzrank.base.recurrence import Recurrence
-    from katzrank.base.system import Matrix
     from katzrank.certify.collatz import Bracket
+    from katzrank.certify.recurrence import Recurrence
+    from katzrank.certify.system import Matrix
     from katzrank.measures.operands import Adjacency, Operands
 
 # Narrows bounds on ρ until they pass a test, or can be narrowed no more.

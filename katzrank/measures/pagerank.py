@@ -21,9 +21,9 @@ from katzrank.measures.options import Option
 from katzrank.measures.walks import DAMPING, Walks
 
 if TYPE_CHECKING:
-    from katzrank.base.recurrence import Recurrence
-    from katzrank.base.system import Matrix
     from katzrank.certify.enclosure import Enclosure
+    from katzrank.certify.recurrence import Recurrence
+    from katzrank.certify.system import Matrix
     from katzrank.measures.operands import Adjacency, Operands, RightHandSide
 
 Scale: TypeAlias = Literal["none", "sum", "mean", "l2", "max"]

@@ -13,8 +13,8 @@ from katzrank.measures.measure import Measure, distribution_precision
 
 if TYPE_CHECKING:
     from katzrank.base.arrays import Floats
-    from katzrank.base.recurrence import Recurrence
-    from katzrank.base.system import Matrix
+    from katzrank.certify.recurrence import Recurrence
+    from katzrank.certify.system import Matrix
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +44,7 @@ class Perron(Measure):
         If A is the square of one matrix, x is that matrix's Perron vector too.
         """
         from katzrank.base.arrays import sealed
-        from katzrank.base.recurrence import Recurrence, Trait
+        from katzrank.certify.recurrence import Recurrence, Trait
 
         rows, exact = factors[0].rows, not factors[0].weight_error
         start = (scores > 0).astype(float)  # so that what is never reached is proven to be 0

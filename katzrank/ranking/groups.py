@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from katzrank.base.arrays import Floats, Ids, Ints
-from katzrank.base.intrinsics import prefetch
-from katzrank.base.jit import kernel
+from katzrank.kernels import kernel
+from katzrank.kernels.intrinsics import prefetch
 from katzrank.ranking.order import best_first
 from katzrank.ranking.sorting import sort_scores
 

@@ -12,8 +12,8 @@ No other comparison is counted, and so the ends need no widening.
 import numpy as np
 
 from katzrank.base.arrays import Floats, Ids, Ints
-from katzrank.base.jit import inlined, kernel
 from katzrank.base.threads import ALONE, Team
+from katzrank.kernels import inlined, kernel
 from katzrank.ranking.sorting import sort_scores, sort_values
 
 

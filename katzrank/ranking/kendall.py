@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from katzrank.base.arrays import Ids
-from katzrank.base.jit import kernel
+from katzrank.kernels import kernel
 from katzrank.ranking.known import KnownOrder, pairs_within
 
 

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from katzrank.base.arrays import Floats, Ints, frozen
-from katzrank.base.intrinsics import fma
-from katzrank.base.jit import kernel
 from katzrank.base.threads import ALONE, Team
+from katzrank.kernels import kernel
+from katzrank.kernels.intrinsics import fma
 from katzrank.ranking.sorting import sort_falling
 
 _STRIDE = 4096  # between entries of which only the largest is looked at

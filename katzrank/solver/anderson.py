@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from katzrank.base.arrays import Floats
-from katzrank.base.jit import kernel
+from katzrank.kernels import kernel
 from katzrank.solver.extrapolation import Steps
 from katzrank.solver.span import Span
 from katzrank.solver.sweep import Norm, weight_of

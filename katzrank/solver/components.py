@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from katzrank.base.arrays import Ids, Ints
-from katzrank.base.jit import kernel
-from katzrank.base.system import Matrix
+from katzrank.certify.system import Matrix
+from katzrank.kernels import kernel
 from katzrank.solver.giant import Giant
 
 _OPEN = 2**32 - 1  # no block yet

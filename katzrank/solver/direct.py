@@ -8,7 +8,7 @@ import numpy as np
 
 from katzrank.base.arrays import Floats, Ints
 from katzrank.base.chunks import ROW_COST, arcs_of
-from katzrank.base.system import Matrix
+from katzrank.certify.system import Matrix
 from katzrank.solver.span import Span
 
 Solve = Callable[[Floats], Floats]

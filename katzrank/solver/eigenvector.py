@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from katzrank.base.arrays import Floats
-from katzrank.base.system import Matrix
+from katzrank.certify.system import Matrix
 from katzrank.solver.approximation import Approximation
 from katzrank.solver.candidate import Candidate, Search
 from katzrank.solver.effort import Effort

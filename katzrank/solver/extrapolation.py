@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from katzrank.base.arrays import Floats
-from katzrank.base.jit import subroutine
+from katzrank.kernels import subroutine
 from katzrank.solver.sweep import Norm, weight_of
 
 Steps: TypeAlias = NDArray[np.float32]  # a row for each sweep

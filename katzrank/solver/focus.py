@@ -9,9 +9,9 @@ import numpy as np
 
 from katzrank.base.arrays import Floats, Ints
 from katzrank.base.chunks import ROW_COST
-from katzrank.base.intrinsics import prefetch
-from katzrank.base.jit import kernel
-from katzrank.base.system import entry
+from katzrank.certify.system import entry
+from katzrank.kernels import kernel
+from katzrank.kernels.intrinsics import prefetch
 from katzrank.solver.extrapolation import Steps
 from katzrank.solver.span import Span
 from katzrank.solver.sweep import Equation, Norm, read, weigh, weight_of

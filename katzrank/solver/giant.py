@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from katzrank.base.arrays import Bytes, Ids, Ints
-from katzrank.base.jit import kernel
-from katzrank.base.system import Matrix
+from katzrank.certify.system import Matrix
+from katzrank.kernels import kernel
 
 _MOST_PASSES = 100  # late ones are cheap, but a deep graph is better searched depth first
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from katzrank.base.arrays import Floats
 from katzrank.base.chunks import chunks_for
-from katzrank.base.system import System
+from katzrank.certify.system import System
 from katzrank.solver.block import Block, BlockSolver
 from katzrank.solver.direct import Factors
 from katzrank.solver.effort import Effort

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from katzrank.base.arrays import Floats
-from katzrank.base.system import Matrix
+from katzrank.certify.system import Matrix
 from katzrank.solver.effort import Effort
 from katzrank.solver.operator import Operator
 

@@ -10,8 +10,8 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from katzrank.base.arrays import Floats
-from katzrank.base.jit import inlined, kernel
-from katzrank.base.system import ZEROS, entry
+from katzrank.certify.system import ZEROS, entry
+from katzrank.kernels import inlined, kernel
 from katzrank.solver.span import Span
 from katzrank.solver.sweep import Equation, inflow_of
 

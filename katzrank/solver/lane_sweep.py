@@ -9,9 +9,9 @@ import numpy as np
 
 from katzrank.base.arrays import Floats, Ints
 from katzrank.base.chunks import ROW_COST
-from katzrank.base.jit import kernel
-from katzrank.base.lanes import LANES, Sparse, larger, load, spread, store
-from katzrank.base.system import Rows, entry, look_ahead
+from katzrank.certify.system import Rows, entry, look_ahead
+from katzrank.kernels import kernel
+from katzrank.kernels.lanes import LANES, Sparse, larger, load, spread, store
 from katzrank.solver.extrapolation import DEPTH, Steps, plan
 from katzrank.solver.sweep import Norm, weigh, weight_of
 

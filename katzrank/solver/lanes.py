@@ -10,7 +10,7 @@ import numpy as np
 
 from katzrank.base.arrays import Floats
 from katzrank.base.chunks import ROW_COST, chunks_for
-from katzrank.base.lanes import LANES, side_by_side
+from katzrank.kernels.lanes import LANES, side_by_side
 from katzrank.solver import lane_sweep
 from katzrank.solver.extrapolation import DEPTH
 from katzrank.solver.lane_sweep import CHANGE, LARGE, MOST_SWEEPS, SIZE, Equations

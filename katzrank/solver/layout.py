@@ -12,8 +12,8 @@ import numpy as np
 
 from katzrank.base.arrays import Array, Ids, Ints, frozen
 from katzrank.base.chunks import ROW_COST, chunks_for
-from katzrank.base.jit import kernel
-from katzrank.base.system import Matrix, System
+from katzrank.certify.system import Matrix, System
+from katzrank.kernels import kernel
 from katzrank.solver.components import find_blocks
 from katzrank.solver.ordering import Ordering
 from katzrank.solver.small import LARGE

@@ -8,7 +8,7 @@ import numpy as np
 
 from katzrank.base.arrays import Ids, Ints, Mask, frozen
 from katzrank.base.chunks import pieces
-from katzrank.base.jit import kernel
+from katzrank.kernels import kernel
 
 Allocate: TypeAlias = Callable[[int], Ids | None]  # room for so many arcs, if there is any
 

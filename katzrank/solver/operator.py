@@ -12,8 +12,8 @@ import numpy as np
 from katzrank.base.arrays import Bytes, Floats, Ids, Mask, frozen
 from katzrank.base.bounds import FINEST, Bounds
 from katzrank.base.chunks import ROW_COST, chunks_for
-from katzrank.base.jit import inlined, kernel
-from katzrank.base.system import ONES, Matrix, Rows, entry, look_ahead
+from katzrank.certify.system import ONES, Matrix, Rows, entry, look_ahead
+from katzrank.kernels import inlined, kernel
 from katzrank.solver.direct import as_sparse, room_for
 from katzrank.solver.sweep import inflow_of, weigh
 

@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 
 from katzrank.base.arrays import Floats, Ids, Ints, frozen
 from katzrank.base.chunks import LEAST_WORK, ROW_COST, balanced_cuts
-from katzrank.base.intrinsics import prefetch
-from katzrank.base.jit import kernel
-from katzrank.base.system import Matrix, Rows
 from katzrank.base.threads import Team
+from katzrank.certify.system import Matrix, Rows
+from katzrank.kernels import kernel
+from katzrank.kernels.intrinsics import prefetch
 from katzrank.solver.components import Components, find_components
 from katzrank.solver.giant import Giant, find_giant
 

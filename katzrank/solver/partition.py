@@ -9,8 +9,8 @@ taken apart and put together again from below, which leaves an equitable partiti
 import numpy as np
 
 from katzrank.base.arrays import Ids, Ints, Mask
-from katzrank.base.recurrence import Recurrence
 from katzrank.base.threads import Team
+from katzrank.certify.recurrence import Recurrence
 from katzrank.solver.neighbours import Allocate, successors_among
 from katzrank.solver.signatures import Signatures, Words, paired, scrambled
 

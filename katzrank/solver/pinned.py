@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from katzrank.base.arrays import Floats, Mask, frozen
-from katzrank.base.system import System
+from katzrank.certify.system import System
 from katzrank.solver.direct import factorise, is_due, operations_for
 from katzrank.solver.effort import Effort
 from katzrank.solver.goal import Ending, Goal

@@ -3,8 +3,8 @@
 import numpy as np
 
 from katzrank.base.arrays import Ids, Ints, Mask, frozen
-from katzrank.base.jit import inlined, kernel
-from katzrank.base.system import Matrix, Rows, entry, look_ahead
+from katzrank.certify.system import Matrix, Rows, entry, look_ahead
+from katzrank.kernels import inlined, kernel
 
 _ROWS_A_CALL = 2**18  # a kernel cannot be interrupted
 

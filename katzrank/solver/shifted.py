@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from katzrank.base.arrays import Floats
-from katzrank.base.system import span
+from katzrank.certify.system import span
 from katzrank.solver.operator import Operator
 
 VECTORS = 6  # that BiCGStab holds

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from katzrank.base.arrays import Floats, Ids, Ints, frozen
 from katzrank.base.chunks import pieces
-from katzrank.base.jit import inlined, kernel
-from katzrank.base.recurrence import Recurrence
-from katzrank.base.system import look_ahead
 from katzrank.base.threads import Team
+from katzrank.certify.recurrence import Recurrence
+from katzrank.certify.system import look_ahead
+from katzrank.kernels import inlined, kernel
 
 Words: TypeAlias = NDArray[np.uint64]
 

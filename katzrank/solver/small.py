@@ -8,7 +8,7 @@ import numpy as np
 
 from katzrank.base.arrays import Floats, Ints
 from katzrank.base.chunks import ROW_COST
-from katzrank.base.jit import kernel
+from katzrank.kernels import kernel
 from katzrank.solver.extrapolation import DEPTH, Steps, extrapolate, plan, step_products
 from katzrank.solver.sweep import Equation, Norm, sweep
 

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from katzrank.base.arrays import Floats
-from katzrank.base.jit import kernel
-from katzrank.base.system import Matrix
+from katzrank.certify.system import Matrix
+from katzrank.kernels import kernel
 
 Outcome = TypeVar("Outcome")
 

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from katzrank.base.arrays import Bytes, Floats, frozen
-from katzrank.base.intrinsics import load_either, prefetch
-from katzrank.base.jit import inlined, kernel
-from katzrank.base.system import AHEAD, ONES, Rows, entry
+from katzrank.certify.system import AHEAD, ONES, Rows, entry
+from katzrank.kernels import inlined, kernel
+from katzrank.kernels.intrinsics import load_either, prefetch
 
 NO_STEPS = np.zeros(0, np.float32)
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from katzrank.base.arrays import Floats, frozen
-from katzrank.base.system import ONES, System
+from katzrank.certify.system import ONES, System
 from katzrank.solver.block import Block
 from katzrank.solver.effort import Effort
 from katzrank.solver.goal import Ending, Goal

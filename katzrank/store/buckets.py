@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from katzrank.base.arrays import Bytes, Floats, Ids, Ints
-from katzrank.base.intrinsics import prefetch
-from katzrank.base.jit import kernel
+from katzrank.kernels import kernel
+from katzrank.kernels.intrinsics import prefetch
 from katzrank.store import rows
 from katzrank.store.grouping import BUCKET_ROWS
 from katzrank.store.scratch import empty_on_disk

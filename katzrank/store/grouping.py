@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from katzrank.base.arrays import Floats, Ids, Ints
-from katzrank.base.jit import kernel
+from katzrank.kernels import kernel
 
 BUCKET_BITS = 16  # so a row's place in its bucket takes two bytes
 BUCKET_ROWS = 2**BUCKET_BITS

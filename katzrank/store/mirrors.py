@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from katzrank.base.arrays import Ids, frozen
-from katzrank.base.jit import inlined, kernel
+from katzrank.kernels import inlined, kernel
 from katzrank.store.spill import Arcs
 
 Words = NDArray[np.uint64]

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from katzrank.base.arrays import Floats, Ids, Ints
-from katzrank.base.jit import inlined, kernel
+from katzrank.kernels import inlined, kernel
 from katzrank.store.sums import rounded_sum
 
 DIGITS = 256  # the `counts` that radix sort needs

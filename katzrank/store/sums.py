@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from katzrank.base.arrays import Floats, Ids
-from katzrank.base.intrinsics import prefetch
-from katzrank.base.jit import inlined, kernel
+from katzrank.kernels import inlined, kernel
+from katzrank.kernels.intrinsics import prefetch
 
 U = 2.0**-53
 MOST_PARTIALS = 2100  # they share no binary place, and doubles have 2098

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from katzrank.base.arrays import Ids, Ints
-from katzrank.base.jit import kernel
 from katzrank.base.labels import Texts
 from katzrank.base.threads import Team
+from katzrank.kernels import kernel
 from katzrank.store.container import DamagedError
 from katzrank.store.csr import Store
 

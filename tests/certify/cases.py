@@ -8,8 +8,8 @@ import numpy as np
 
 from katzrank.base.arrays import frozen
 from katzrank.base.exchange import OneProcess
-from katzrank.base.system import Matrix, Rows
 from katzrank.base.threads import Team
+from katzrank.certify.system import Matrix, Rows
 
 
 def generators(count):

@@ -1,6 +1,6 @@
 import pytest
 
-from katzrank.base.jit import Kernel, running
+from katzrank.kernels import Kernel, running
 
 
 @pytest.fixture(autouse=True, params=["compiled", "interpreted"])

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from katzrank.base.recurrence import Recurrence, Trait
 from katzrank.base.threads import ALONE
 from katzrank.certify.excerpts import excerpt, prove_zeros
+from katzrank.certify.recurrence import Recurrence, Trait
 from katzrank.certify.ties import Partition, prove_ties
 from tests.certify.cases import matrix_of
 

@@ -5,13 +5,13 @@ from fractions import Fraction
 import numpy as np
 
 from katzrank.base.arrays import frozen
-from katzrank.base.lanes import LANES
-from katzrank.base.system import System
 from katzrank.certify.collatz import measure_suitable
 from katzrank.certify.exact import Interval
 from katzrank.certify.lanes import LaneProblems
 from katzrank.certify.problem import Problem
+from katzrank.certify.system import System
 from katzrank.certify.verdict import certify
+from katzrank.kernels.lanes import LANES
 from tests import oracle
 from tests.certify.cases import doubles, fractions, generators, matrix_of, some_table
 

@@ -5,8 +5,8 @@ from fractions import Fraction
 import numpy as np
 
 from katzrank.base.arrays import frozen
-from katzrank.base.system import ZEROS, System
 from katzrank.certify.residual import ceiling, residual
+from katzrank.certify.system import ZEROS, System
 from tests.certify.cases import doubles, fractions, generators, matrix_of, some_table, times
 
 U = Fraction(1, 2**53)

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from katzrank.base.arrays import frozen
-from katzrank.base.recurrence import Recurrence, Trait
-from katzrank.base.system import ONES, Rows
+from katzrank.certify.recurrence import Recurrence, Trait
+from katzrank.certify.system import ONES, Rows
 from katzrank.certify.ties import Partition, Ties, prove_ties
 from tests import oracle
 

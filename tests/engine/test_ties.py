@@ -9,9 +9,9 @@ import pytest
 import katzrank
 from katzrank.base.options import Resources
 from katzrank.base.question import Strategy
-from katzrank.base.recurrence import Recurrence, Trait
-from katzrank.base.system import ONES
 from katzrank.base.threads import ALONE
+from katzrank.certify.recurrence import Recurrence, Trait
+from katzrank.certify.system import ONES
 from katzrank.engine.run import Run
 from katzrank.engine.ties import TieFinder
 from katzrank.engine.workspace import Workspace

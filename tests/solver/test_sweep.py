@@ -9,8 +9,8 @@ from katzrank.base.arrays import frozen
 from katzrank.base.chunks import balanced_cuts, chunks_for
 from katzrank.base.options import Resources
 from katzrank.base.question import Strategy
-from katzrank.base.system import AHEAD, ONES, Rows
 from katzrank.certify.residual import _residual
+from katzrank.certify.system import AHEAD, ONES, Rows
 from katzrank.engine.solution import contraction, least_diagonal
 from katzrank.engine.workspace import Workspace
 from katzrank.measures.katz import Katz

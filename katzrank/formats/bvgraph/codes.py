@@ -11,8 +11,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from katzrank.base.intrinsics import leading_zeros, trailing_zeros
-from katzrank.base.jit import inlined, subroutine
+from katzrank.kernels import inlined, subroutine
+from katzrank.kernels.intrinsics import leading_zeros, trailing_zeros
 
 Words: TypeAlias = NDArray[np.uint64]
 Code: TypeAlias = tuple[int, int]  # a family and its parameter

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from katzrank.base.arrays import Ids, Ints
-from katzrank.base.jit import inlined, kernel, subroutine
 from katzrank.formats.bvgraph.codes import Code, Words, read
+from katzrank.kernels import inlined, kernel, subroutine
 
 # Why `decode` stopped.
 FINISHED, NEEDS_BITS, NEEDS_ROOM, BAD_DEGREE, BAD_COPY, BAD_SUCCESSOR = range(6)

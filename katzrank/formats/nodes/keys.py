@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from katzrank.base.arrays import Bytes, Ints, Mask
-from katzrank.base.jit import inlined, kernel
 from katzrank.formats.faults import refuse_first
 from katzrank.formats.limits import LONGEST_LABEL
 from katzrank.formats.text.cells import Cells, Offsets
@@ -22,6 +21,7 @@ from katzrank.formats.text.words import (
     signed,
     word_at,
 )
+from katzrank.kernels import inlined, kernel
 
 _ODD = Word(0x9E3779B97F4A7C15)
 _LARGEST = Word(2**63 - 1)

@@ -6,7 +6,6 @@ import numpy as np
 
 from katzrank.base.arrays import Ids, Mask
 from katzrank.base.errors import InputError
-from katzrank.base.jit import kernel
 from katzrank.base.labels import Integers, Labels, Positions
 from katzrank.formats.faults import RowFault, refuse_first, shown
 from katzrank.formats.limits import MOST_NODES, check_node_count
@@ -14,6 +13,7 @@ from katzrank.formats.nodes.keys import Keys
 from katzrank.formats.nodes.order import as_texts, joined, text_order
 from katzrank.formats.nodes.table import MOST_ENTRIES, LabelTable
 from katzrank.formats.text.numbers import parse_numbers
+from katzrank.kernels import kernel
 
 _ALWAYS_DENSE = 1 << 18
 

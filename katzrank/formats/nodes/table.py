@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from katzrank.base.arrays import Bytes, Ids, Ints, Mask
-from katzrank.base.intrinsics import prefetch
-from katzrank.base.jit import inlined, kernel
 from katzrank.base.labels import Texts
 from katzrank.formats.limits import LONGEST_LABEL
 from katzrank.formats.nodes.keys import Keys, scramble
 from katzrank.formats.text.cells import Cells, Offsets
 from katzrank.formats.text.words import PADDING, Word, low_bytes, signed, word_at
+from katzrank.kernels import inlined, kernel
+from katzrank.kernels.intrinsics import prefetch
 
 Slots = NDArray[np.uint64]
 

@@ -6,9 +6,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from katzrank.base.arrays import Bytes, Ints
-from katzrank.base.intrinsics import store_word, trailing_zeros
-from katzrank.base.jit import inlined, kernel, subroutine
 from katzrank.base.labels import Texts
+from katzrank.kernels import inlined, kernel, subroutine
+from katzrank.kernels.intrinsics import store_word, trailing_zeros
 
 _MOST_DECIMALS = 30  # beyond these, zeros give way to an exponent
 _MOST_DIGITS = 19

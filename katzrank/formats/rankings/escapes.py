@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from katzrank.base.arrays import Bytes, Ints, frozen
-from katzrank.base.intrinsics import prefetch
-from katzrank.base.jit import inlined, kernel
 from katzrank.base.labels import Integers, Labels, Texts
 from katzrank.formats.rankings.cells import Column, Numbers, cells_of
+from katzrank.kernels import inlined, kernel
+from katzrank.kernels.intrinsics import prefetch
 
 _BACKSLASH, _QUOTE, _APOSTROPHE, _SPACE, _COMMA, _SEMICOLON = b"\\\"' ,;"
 _EQUALS, _PLUS, _MINUS, _AT, _ZERO, _NINE, _X, _U = b"=+-@09xu"

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from katzrank.base.arrays import Bytes, Mask
-from katzrank.base.jit import inlined, kernel
 from katzrank.formats.faults import refuse_first, shown
 from katzrank.formats.text.cells import Cells, Offsets
 from katzrank.formats.text.dialects import Row, split
 from katzrank.formats.text.words import BACKSLASH, QUOTE, SPACE, byte_at, signed
+from katzrank.kernels import inlined, kernel
 
 _LINE = re.compile(r"""(.*?\S)([ \t,;|]) ?(\{(?:['"0-9].*)?\})\s*""")
 _KEY = re.compile(r"""[{,]\s*(['"])([^'"\\]+)\1\s*:""")

@@ -10,10 +10,10 @@ from functools import cache
 import numpy as np
 
 from katzrank.base.arrays import Bytes, Floats, Mask
-from katzrank.base.intrinsics import fma
-from katzrank.base.jit import inlined, kernel
 from katzrank.formats.text.cells import Cells, Offsets
 from katzrank.formats.text.words import MINUS, ZERO, byte_at, is_digit, signed
+from katzrank.kernels import inlined, kernel
+from katzrank.kernels.intrinsics import fma
 
 _PLUS, _POINT, _COMMA, _LOWER_D, _LOWER_E = b"+.,de"  # Fortran writes 1D+00
 _REACH = 280  # powers of ten this far from 1 keep both their doubles normal

@@ -3,7 +3,6 @@
 import numpy as np
 
 from katzrank.base.arrays import Bytes, Ids
-from katzrank.base.jit import inlined, kernel
 from katzrank.formats.text.blocks import Block
 from katzrank.formats.text.words import (
     CR,
@@ -17,6 +16,7 @@ from katzrank.formats.text.words import (
     leading_digits,
     word_at,
 )
+from katzrank.kernels import inlined, kernel
 
 _SHORTEST_LINE = len("1 2\n")
 

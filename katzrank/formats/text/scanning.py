@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from katzrank.base.arrays import Bytes, Ints
-from katzrank.base.jit import inlined, kernel
 from katzrank.formats.text.dialects import ANY_WIDTH, Dialect
 from katzrank.formats.text.words import (
     BACKSLASH,
@@ -20,6 +19,7 @@ from katzrank.formats.text.words import (
     ends_line,
     word_at,
 )
+from katzrank.kernels import inlined, kernel
 
 Offsets: TypeAlias = NDArray[np.int32]
 

@@ -6,8 +6,8 @@ from typing import Any, cast
 import numpy as np
 
 from katzrank.base.arrays import Bytes
-from katzrank.base.intrinsics import load_word, trailing_zeros
-from katzrank.base.jit import inlined
+from katzrank.kernels import inlined
+from katzrank.kernels.intrinsics import load_word, trailing_zeros
 
 PADDING = 16
 TAB, LF, CR, SPACE, QUOTE, ZERO, MINUS, BACKSLASH = b'\t\n\r "0-\\'

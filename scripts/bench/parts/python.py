@@ -9,7 +9,7 @@ from statistics import median
 import numpy as np
 
 import katzrank
-from katzrank.base.jit import Kernel, running
+from katzrank.kernels import Kernel, running
 from scripts.bench import generators, processes
 from scripts.bench.processes import Failed
 from scripts.bench.runner import Bench

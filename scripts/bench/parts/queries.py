@@ -8,7 +8,7 @@ from statistics import median
 import numpy as np
 
 import katzrank
-from katzrank.base.jit import Kernel, running
+from katzrank.kernels import Kernel, running
 from scripts.bench.cases import Case, tell
 from scripts.bench.peers.libraries import Igraph
 from scripts.bench.peers.peer import Task

@@ -1,7 +1,7 @@
 import pytest
 
-from katzrank.base.jit import kernel
 from katzrank.formats.bvgraph.codes import TOO_LARGE, as_words, code_named, read
+from katzrank.kernels import kernel
 from tests.formats.bvgraph.encoder import CODES, Encoder
 
 

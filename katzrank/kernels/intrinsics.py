@@ -7,8 +7,8 @@ import math
 import sys
 from typing import Any
 
-from katzrank.base.jit.routine import intrinsic, no_effect
-from katzrank.base.jit.values import lanewise
+from katzrank.kernels.routine import intrinsic, no_effect
+from katzrank.kernels.values import lanewise
 
 
 def _exact_fma(a: float, b: float, c: float) -> float:
@@ -30,7 +30,7 @@ def fma(typing_context: Any, a: Any, b: Any, c: Any) -> Any:
     """a·b + c with one rounding, in software where the processor cannot. Also of Lanes."""
     from numba import types
 
-    from katzrank.base.jit.vectors import call, lanes
+    from katzrank.kernels.vectors import call, lanes
 
     kinds = [lanes if kind == lanes else types.float64 for kind in (a, b, c)]
 

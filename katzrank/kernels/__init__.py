@@ -3,7 +3,7 @@
 Importing this package does not import numba. docs/architecture.md has the rules for a kernel.
 """
 
-from katzrank.base.jit.dispatch import Kernel, expect_input, kernel, running
-from katzrank.base.jit.routine import inlined, intrinsic, subroutine
+from katzrank.kernels.dispatch import Kernel, expect_input, kernel, running
+from katzrank.kernels.routine import inlined, intrinsic, subroutine
 
 __all__ = ["Kernel", "expect_input", "inlined", "intrinsic", "kernel", "running", "subroutine"]

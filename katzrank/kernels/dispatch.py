@@ -20,9 +20,9 @@ import numpy as np
 from katzrank.base import compiling
 from katzrank.base.compiling import NotCompiled
 from katzrank.base.errors import UsageError
-from katzrank.base.jit.cache import Entry
-from katzrank.base.jit.routine import Function, Routine
-from katzrank.base.jit.trial import Overrun
+from katzrank.kernels.cache import Entry
+from katzrank.kernels.routine import Function, Routine
+from katzrank.kernels.trial import Overrun
 
 _IMPORT_SECONDS = 0.3  # what importing numba costs, and so how long a run interprets before it does
 _LEAST_COMPILE_SECONDS, _BYTECODE_A_SECOND = 0.3, 3000  # the same for compiling a kernel
@@ -67,7 +67,7 @@ class Kernel(Routine):
             return self.choose(arguments)
         looks_long = _items(arguments) > _MANY_ITEMS
         if (patience := self._patience(looks_long)) > 0:
-            from katzrank.base.jit.interpreter import attempt
+            from katzrank.kernels.interpreter import attempt
 
             with contextlib.suppress(Overrun, NotImplementedError), self._timed():
                 return attempt(self, arguments, patience)
@@ -77,7 +77,7 @@ class Kernel(Routine):
 
     def interpret(self, arguments: Arguments) -> Any:
         """Run as Python, or as machine code if Python might not give the same."""
-        from katzrank.base.jit.interpreter import attempt
+        from katzrank.kernels.interpreter import attempt
 
         with contextlib.suppress(NotImplementedError):
             return attempt(self, arguments, math.inf)
@@ -88,14 +88,14 @@ class Kernel(Routine):
         dispatcher = self._dispatcher or self.load()
         with contextlib.suppress(NotCompiled):
             return dispatcher(*arguments)
-        from katzrank.base.jit import compiler
+        from katzrank.kernels import compiler
 
         compiler.build(self, arguments)
         return dispatcher(*arguments)
 
     def load(self) -> Any:
         with _Process.lock:
-            from katzrank.base.jit import compiler
+            from katzrank.kernels import compiler
 
             self._dispatcher, _Process.needs_numba = compiler.compiled(self), True
         return self._dispatcher
@@ -175,7 +175,7 @@ def _way_of_the_environment() -> Way | None:
     if name not in ways:
         raise UsageError(f"KATZRANK_KERNELS is {name!r}, but must be one of {', '.join(ways)}.")
     if log := os.environ.get("KATZRANK_KERNEL_LOG"):
-        from katzrank.base.jit.signatures import logging
+        from katzrank.kernels.signatures import logging
 
         return logging(ways[name] or Kernel.choose, log)
     return ways[name]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from katzrank.base.jit import running, signatures
+from katzrank.kernels import running, signatures
 from tests.twins import Twins
 
 _LOG = "KATZRANK_KERNEL_LOG"

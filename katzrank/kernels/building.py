@@ -11,12 +11,12 @@ import threading
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from katzrank.base.jit import signatures
-from katzrank.base.jit.cache import writable_folder
 from katzrank.base.machine import memory_budget, thread_count
 from katzrank.base.options import Resources
+from katzrank.kernels import signatures
+from katzrank.kernels.cache import writable_folder
 
-_IMPORT_ROOT = str(Path(__file__).parents[3])
+_IMPORT_ROOT = str(Path(__file__).parents[2])
 _MOST_PROCESSES = 8  # beyond these, the longest kernel sets the time
 _PROCESS_BYTES = 2**29  # twice what a compiler holds, since the run needs memory too
 _LONGEST = "solver.small."
@@ -87,7 +87,7 @@ def _help(wanted: Sequence[str]) -> None:
 def _build(signature: str, wait: bool) -> bool:
     from numba.core.errors import TypingError
 
-    from katzrank.base.jit import compiler
+    from katzrank.kernels import compiler
 
     try:
         return compiler.build(*signatures.example(signature), wait=wait)

@@ -9,8 +9,8 @@ import pyarrow.parquet
 import pytest
 
 import katzrank
-from katzrank.base.jit import Kernel, running, signatures
-from katzrank.base.jit.routine import Routine
+from katzrank.kernels import Kernel, running, signatures
+from katzrank.kernels.routine import Routine
 from katzrank.store.sums import _add_ones
 from tests.commands import call
 

@@ -6,10 +6,10 @@ import math
 import numpy as np
 import pytest
 
-from katzrank.base.intrinsics import fma, leading_zeros, load_word, store_word, trailing_zeros
-from katzrank.base.jit import kernel
-from katzrank.base.jit.interpreter import attempt
-from katzrank.base.jit.trial import Overrun
+from katzrank.kernels import kernel
+from katzrank.kernels.interpreter import attempt
+from katzrank.kernels.intrinsics import fma, leading_zeros, load_word, store_word, trailing_zeros
+from katzrank.kernels.trial import Overrun
 from tests.twins import compare
 
 FLOATS = [0.0, -0.0, 1.0, -2.5, 0.1, 1 / 3, 2.0**24 + 1, 1e-40, 3e38, math.inf, -math.inf, math.nan]

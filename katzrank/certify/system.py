@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 
 from katzrank.base.arrays import Floats, Ids, Ints, sealed
 from katzrank.base.exchange import Exchange
-from katzrank.base.intrinsics import prefetch
-from katzrank.base.jit import inlined
-from katzrank.base.lanes import LANES
 from katzrank.base.threads import Team
+from katzrank.kernels import inlined
+from katzrank.kernels.intrinsics import prefetch
+from katzrank.kernels.lanes import LANES
 
 Outcome = TypeVar("Outcome")
 

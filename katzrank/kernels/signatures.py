@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from katzrank.base.jit.routine import Routine
+from katzrank.kernels.routine import Routine
 
 LIST = Path(__file__).with_name("signatures.txt")
 USUAL = Path(__file__).with_name("usual.txt")  # what a large run calls after reading, in order

@@ -12,10 +12,10 @@ from functools import cache
 from types import ModuleType
 from typing import Any
 
-from katzrank.base.jit import values
-from katzrank.base.jit.library import TWINS
-from katzrank.base.jit.routine import Intrinsic, Routine, no_effect, surroundings
-from katzrank.base.jit.trial import Overrun, Trial
+from katzrank.kernels import values
+from katzrank.kernels.library import TWINS
+from katzrank.kernels.routine import Intrinsic, Routine, no_effect, surroundings
+from katzrank.kernels.trial import Overrun, Trial
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Mult: values.multiply,

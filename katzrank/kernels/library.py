@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from katzrank.base.jit.values import CASTS, Single, Unsigned, promoted, single
+from katzrank.kernels.values import CASTS, Single, Unsigned, promoted, single
 
 
 def _range(*limits: int) -> Iterable[int]:

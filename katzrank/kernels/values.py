@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from katzrank.base.jit.trial import Trial
+from katzrank.kernels.trial import Trial
 
 _ONES = 2**64 - 1
 _SIGN = 2**63

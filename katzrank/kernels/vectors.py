@@ -9,7 +9,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
 
-from katzrank.base.jit.values import LANES
+from katzrank.kernels.values import LANES
 
 VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from katzrank.base.arrays import Floats
-from katzrank.base.system import Rows
+from katzrank.certify.system import Rows
 
 
 class Trait(NamedTuple):

@@ -16,9 +16,9 @@ from typing import IO
 
 import xxhash
 
-from katzrank.base.jit.routine import Routine
+from katzrank.kernels.routine import Routine
 
-_PACKAGE = Path(__file__).parent.parent.parent
+_PACKAGE = Path(__file__).parent.parent
 _TICK_SECONDS = 0.02
 _LONGEST_WAIT_SECONDS = 30  # for a process that may have been suspended
 

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from katzrank.base.arrays import Floats, Ids, frozen
-from katzrank.base.jit import intrinsic
-from katzrank.base.jit import values as twins
-from katzrank.base.jit.values import LANES as LANES
+from katzrank.kernels import intrinsic
+from katzrank.kernels import values as twins
+from katzrank.kernels.values import LANES as LANES
 
 Lanes: TypeAlias = Any  # only kernels hold them
 
@@ -57,7 +57,7 @@ def _load(array: Any, row: int) -> Any:
 @intrinsic(_load)
 def load(typing_context: Any, array: Any, row: Any) -> Any:
     """array[row] of a contiguous array. Lanes of float32 become doubles."""
-    from katzrank.base.jit.vectors import VECTOR, address, lanes
+    from katzrank.kernels.vectors import VECTOR, address, lanes
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         value = builder.load(address(context, builder, signature, arguments), align=4)
@@ -78,7 +78,7 @@ def store(typing_context: Any, array: Any, row: Any, value: Any) -> Any:
     """array[row] = value, of Lanes."""
     from numba import types
 
-    from katzrank.base.jit.vectors import address, lanes
+    from katzrank.kernels.vectors import address, lanes
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         place = address(context, builder, signature, arguments)
@@ -93,7 +93,7 @@ def spread(typing_context: Any, value: Any) -> Any:
     """The same double in every lane."""
     from numba import types
 
-    from katzrank.base.jit.vectors import lanes, widened
+    from katzrank.kernels.vectors import lanes, widened
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return widened(builder, arguments[0])
@@ -104,7 +104,7 @@ def spread(typing_context: Any, value: Any) -> Any:
 @intrinsic(twins.lanewise(lambda a, b: b if b > a else a))
 def larger(typing_context: Any, a: Any, b: Any) -> Any:
     """`max`, lane by lane. Like it, this passes over a NaN in b."""
-    from katzrank.base.jit.vectors import lanes
+    from katzrank.kernels.vectors import lanes
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         first, second = arguments

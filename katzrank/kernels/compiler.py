@@ -15,11 +15,11 @@ import numba.extending
 import xxhash
 
 from katzrank.base import compiling
-from katzrank.base.jit import vectors  # noqa: F401  it teaches numba a type
-from katzrank.base.jit.cache import Entry
-from katzrank.base.jit.routine import Intrinsic, Routine, Subroutine, surroundings
-from katzrank.base.jit.signatures import describe
-from katzrank.base.jit.steps import step_compiler
+from katzrank.kernels import vectors  # noqa: F401  it teaches numba a type
+from katzrank.kernels.cache import Entry
+from katzrank.kernels.routine import Intrinsic, Routine, Subroutine, surroundings
+from katzrank.kernels.signatures import describe
+from katzrank.kernels.steps import step_compiler
 
 # fastmath stays off, since it would delete the compensation of sums. Kernels do not allocate, and
 # so need not count references.

@@ -11,7 +11,7 @@ PROGRAM = """
 import json, sys
 import numpy as np
 from katzrank.base import compiling
-from katzrank.base.jit import inlined, kernel
+from katzrank.kernels import inlined, kernel
 {prelude}
 
 @inlined
@@ -83,7 +83,7 @@ def test_a_first_small_run_compiles_nothing_and_gives_the_same_bytes(nothing_com
 def test_after_compile_a_kernel_is_only_loaded(nothing_compiled):
     """Two kernels stand for the list, which takes a minute."""
     build = """
-from katzrank.base.jit import signatures
+from katzrank.kernels import signatures
 from katzrank.cli.main import run
 few = [line for line in signatures.listed() if line.startswith("store.sums.")]
 signatures.listed = lambda: [*few, "store.sums.gone(int)"]
