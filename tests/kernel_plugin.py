@@ -30,7 +30,7 @@ def pytest_configure(config):
 
 @pytest.fixture(scope="session", autouse=True)
 def _twins():
-    twins = Twins(seconds_per_kernel=0.2)
+    twins = Twins(items_per_kernel=100_000)
     with running(signatures.logging(twins, os.environ[_LOG])):
         yield twins
 

@@ -1,52 +1,45 @@
 """A way to run kernels that checks, as the tests go, that Python and machine code agree."""
 
 import itertools
-import math
-import time
 import tracemalloc
 from collections import Counter
 
 import numpy as np
 
-from katzrank.kernels.interpreter import attempt
-from katzrank.kernels.trial import Overrun
+from katzrank.kernels.dispatch import size_of
+from katzrank.kernels.interpreter import prepared
 
-_MOST_BYTES = 2**23  # of arguments that are copied
+_CALL = 200  # items that a call costs by itself
 
 
 class Twins:
     """Runs machine code. A kernel's first calls in each test also run both ways, on copies."""
 
-    def __init__(self, seconds_per_kernel):
-        self._allowance = seconds_per_kernel
+    def __init__(self, items_per_kernel):
+        self._allowance = items_per_kernel
         self._spent = Counter()
         self.calls = Counter()
 
     def __call__(self, kernel, arguments):
         self.calls[kernel] += 1
-        left = self._allowance - self._spent[kernel]
-        is_due = self.calls[kernel] <= 2 and left > 0 and not tracemalloc.is_tracing()
-        if is_due and _can_copy(arguments):
-            self._spent[kernel] += compare(kernel, arguments, min(left, self._allowance / 4))
+        cost = kernel.passes * size_of(arguments)
+        is_due = self.calls[kernel] <= 2 and self._spent[kernel] + cost <= self._allowance
+        if is_due and not tracemalloc.is_tracing() and _can_copy(arguments):
+            self._spent[kernel] += cost + _CALL
+            compare(kernel, arguments)
         return kernel.execute(arguments)
 
 
-def compare(kernel, arguments, seconds=math.inf):
-    """Assert that both ways give the same bits. Returns the seconds spent interpreting."""
+def compare(kernel, arguments):
+    """Assert that both ways give the same bits."""
     first = _copy(arguments, {})
     second = _copy(first, {})  # other threads may be changing the originals
-    started = time.thread_time()
-    try:
-        interpreted = attempt(kernel, first, seconds)
-    except Overrun:
-        return seconds
-    spent = time.thread_time() - started
+    interpreted = prepared(kernel, first)()
     compiled = kernel.execute(second)
     problem = f"{kernel.name} differs as Python and compiled (docs/architecture.md, Kernels)"
     assert _bits(interpreted) == _bits(compiled), f"{problem}: {interpreted} and {compiled}"
     for place, (one, other) in enumerate(zip(first, second, strict=True)):
         assert _bits(one) == _bits(other), f"{problem}: argument {place} is {one} and {other}"
-    return spent
 
 
 def _bits(value):
@@ -73,7 +66,7 @@ def _copy(value, copies):
 
 def _can_copy(arguments):
     arrays = {id(array): array for array in _arrays(arguments)}.values()
-    return sum(array.nbytes for array in arrays) <= _MOST_BYTES and not any(
+    return not any(
         np.may_share_memory(one, other) and (one.flags.writeable or other.flags.writeable)
         for one, other in itertools.combinations(arrays, 2)
     )

@@ -3,7 +3,16 @@
 Importing this package does not import numba. docs/architecture.md has the rules for a kernel.
 """
 
-from katzrank.kernels.dispatch import Kernel, expect_input, kernel, running
+from katzrank.kernels.dispatch import Kernel, expect_input, iterative_kernel, kernel, running
 from katzrank.kernels.routine import inlined, intrinsic, subroutine
 
-__all__ = ["Kernel", "expect_input", "inlined", "intrinsic", "kernel", "running", "subroutine"]
+__all__ = [
+    "Kernel",
+    "expect_input",
+    "inlined",
+    "intrinsic",
+    "iterative_kernel",
+    "kernel",
+    "running",
+    "subroutine",
+]

@@ -1,4 +1,4 @@
-"""Where machine code is kept, and how long each kernel has run without it.
+"""Where machine code is kept, and how much each kernel has run without it.
 
 A file's name says all that its content depends on, so a file is never changed or out of date, and
 processes that compile at once cannot mix up their code. No failure here stops a run.
@@ -19,7 +19,7 @@ import xxhash
 from katzrank.kernels.routine import Routine
 
 _PACKAGE = Path(__file__).parent.parent
-_TICK_SECONDS = 0.02
+_TICK = 10_000  # items
 _LONGEST_WAIT_SECONDS = 30  # for a process that may have been suspended
 
 
@@ -29,7 +29,7 @@ class Entry:
     def __init__(self, routine: Routine) -> None:
         name = routine.py_func.__name__
         self._name = f"{name}-{sys.implementation.cache_tag}-{routine.fingerprint}"
-        self._unrecorded = 0.0
+        self._unrecorded = 0
 
     def has_code(self) -> bool:
         with contextlib.suppress(OSError):
@@ -61,18 +61,18 @@ class Entry:
                 claimed = _lock(file, _LONGEST_WAIT_SECONDS if wait else 0) or wait
             yield claimed
 
-    def seconds_interpreted(self) -> float:
+    def items_interpreted(self) -> int:
         """By all runs so far."""
         with contextlib.suppress(OSError):
-            return (writable_folder() / self._name / "ticks").stat().st_size * _TICK_SECONDS
-        return 0.0
+            return (writable_folder() / self._name / "ticks").stat().st_size * _TICK
+        return 0
 
-    def record_interpreted(self, seconds: float) -> None:
+    def record_interpreted(self, items: int) -> None:
         """A byte a tick, because processes can append without a lock."""
-        ticks, self._unrecorded = divmod(self._unrecorded + seconds, _TICK_SECONDS)
+        ticks, self._unrecorded = divmod(self._unrecorded + items, _TICK)
         if ticks:
             with contextlib.suppress(OSError), (self.folder() / "ticks").open("ab") as file:
-                file.write(b"." * int(ticks))
+                file.write(b"." * ticks)
 
     def folder(self) -> Path:
         folder = writable_folder() / self._name

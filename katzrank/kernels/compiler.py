@@ -1,4 +1,4 @@
-"""Routines as numba's machine code. Only this, steps.py, vectors.py and intrinsics import numba."""
+"""Routines as numba's machine code. Only this, vectors.py and intrinsics import numba."""
 
 import contextlib
 import gc
@@ -19,7 +19,6 @@ from katzrank.kernels import vectors  # noqa: F401  it teaches numba a type
 from katzrank.kernels.cache import Entry
 from katzrank.kernels.routine import Intrinsic, Routine, Subroutine, surroundings
 from katzrank.kernels.signatures import describe
-from katzrank.kernels.steps import step_compiler
 
 # fastmath stays off, since it would delete the compensation of sums. Kernels do not allocate, and
 # so need not count references.
@@ -61,8 +60,7 @@ def compiled(routine: Routine) -> Any:
     function = _with_compiled_callees(routine)
     if not callable(routine):
         is_inlined = not isinstance(routine, Subroutine)
-        how = {"forceinline": is_inlined, "pipeline_class": step_compiler()}
-        return _without_literals(numba.njit(**_OPTIONS, **_STEP, **how)(function))
+        return _without_literals(numba.njit(**_OPTIONS, **_STEP, forceinline=is_inlined)(function))
     dispatcher = _without_literals(numba.njit(**_OPTIONS)(function))
     try:
         _Cache(routine).install(dispatcher)

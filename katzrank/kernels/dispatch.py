@@ -1,15 +1,14 @@
-"""Chooses, call by call, between interpreting a kernel, loading its code and compiling it.
+"""Chooses before each call, by its size, between interpreting a kernel and running machine code.
 
-Both ways give the same bits, so the choice is one of time alone. Each cost is put off until
-interpreting has cost about as much, which is never much worse than knowing the future.
+Both ways give the same bits, so the choice is one of time alone. Importing numba and compiling are
+each put off until interpreting has cost about as much, which is never much worse than knowing the
+future. Costs are counted in the items of a call's arrays, of which Python takes 2 µs over each.
 """
 
 import contextlib
 import inspect
-import math
 import os
 import threading
-import time
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
@@ -22,13 +21,11 @@ from katzrank.base.compiling import NotCompiled
 from katzrank.base.errors import UsageError
 from katzrank.kernels.cache import Entry
 from katzrank.kernels.routine import Function, Routine
-from katzrank.kernels.trial import Overrun
 
-_IMPORT_SECONDS = 0.3  # what importing numba costs, and so how long a run interprets before it does
-_LEAST_COMPILE_SECONDS, _BYTECODE_A_SECOND = 0.3, 3000  # the same for compiling a kernel
-_LARGE_INPUT_BYTES = 100_000  # Python would take as long over these as the compiler
-_MANY_ITEMS = 100_000  # arguments of this size make a call look long
-_GLANCE_SECONDS = 0.015  # for a call that is likely to be long, but may use little of its arrays
+_IMPORT_COST = 150_000  # of numba
+_COMPILE_COST, _COST_A_BYTECODE = 150_000, 150
+_PASSES = 8  # that an iterative kernel is taken to make
+_LARGE_INPUT_BYTES = 100_000  # a run on more will import numba in any case
 
 Arguments = tuple[Any, ...]
 Way = Callable[["Kernel", Arguments], Any]
@@ -38,7 +35,7 @@ class _Process:
     """What all kernels share."""
 
     forced: Way | None = None
-    seconds_interpreted = 0.0
+    interpreted = 0
     needs_numba = False
     lock = threading.RLock()
 
@@ -46,6 +43,7 @@ class _Process:
 class Kernel(Routine):
     """A routine that Python calls. As machine code, it runs without the GIL."""
 
+    passes = 1  # over its arguments, in one call
     _dispatcher: Any = None
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
@@ -65,23 +63,23 @@ class Kernel(Routine):
         elif _Process.needs_numba and self._has_code:
             self.load()
             return self.choose(arguments)
-        looks_long = _items(arguments) > _MANY_ITEMS
-        if (patience := self._patience(looks_long)) > 0:
-            from katzrank.kernels.interpreter import attempt
-
-            with contextlib.suppress(Overrun, NotImplementedError), self._timed():
-                return attempt(self, arguments, patience)
-        if looks_long and not self._has_code:
+        cost = self.passes * size_of(arguments)
+        if self._is_worth_interpreting(cost):
+            self._count(cost)
+            return self.interpret(arguments)
+        if cost > self._compile_cost and not self._has_code:
             compiling.large_run.announce()
         return self.execute(arguments)
 
     def interpret(self, arguments: Arguments) -> Any:
         """Run as Python, or as machine code if Python might not give the same."""
-        from katzrank.kernels.interpreter import attempt
+        from katzrank.kernels.interpreter import prepared
 
-        with contextlib.suppress(NotImplementedError):
-            return attempt(self, arguments, math.inf)
-        return self.execute(arguments)
+        try:
+            call = prepared(self, arguments)
+        except NotImplementedError:
+            return self.execute(arguments)
+        return call()
 
     def execute(self, arguments: Arguments) -> Any:
         """Run as machine code, compiled now if need be."""
@@ -100,33 +98,22 @@ class Kernel(Routine):
             self._dispatcher, _Process.needs_numba = compiler.compiled(self), True
         return self._dispatcher
 
-    def _patience(self, looks_long: bool) -> float:
-        """For how long a call may be interpreted."""
-        if _Process.needs_numba:
-            return (_GLANCE_SECONDS if looks_long else self._compile_seconds) - self._seconds
-        before_import = _IMPORT_SECONDS - _Process.seconds_interpreted
-        if self._has_code:  # sweeps come in dozens, so one slow call foretells a slow run
-            return min(before_import, _GLANCE_SECONDS)
-        return max(before_import, self._compile_seconds - self._seconds)
+    def _is_worth_interpreting(self, cost: int) -> bool:
+        if not _Process.needs_numba and _Process.interpreted + cost <= _IMPORT_COST:
+            return True
+        return not self._has_code and self._interpreted + cost <= self._compile_cost
 
-    @contextlib.contextmanager
-    def _timed(self) -> Iterator[None]:
-        started = time.thread_time()
-        try:
-            yield
-        finally:
-            seconds = time.thread_time() - started
-            self._seconds += seconds
-            _Process.seconds_interpreted += seconds
-            # A run too short to import numba would gain nothing from code, however often it came.
-            is_long = _Process.needs_numba or _Process.seconds_interpreted > _IMPORT_SECONDS
-            if is_long and not self._has_code:
-                self._entry.record_interpreted(seconds)
+    def _count(self, cost: int) -> None:
+        _Process.interpreted += cost
+        # A run too short to import numba would gain nothing from code, however often it came.
+        if _Process.needs_numba or _Process.interpreted > _IMPORT_COST:
+            self._interpreted += cost
+            self._entry.record_interpreted(cost)
 
     @cached_property
-    def _compile_seconds(self) -> float:
+    def _compile_cost(self) -> int:
         size = sum(len(routine.py_func.__code__.co_code) for routine in self.with_callees())
-        return _LEAST_COMPILE_SECONDS + size / _BYTECODE_A_SECOND
+        return _COMPILE_COST + _COST_A_BYTECODE * size
 
     @cached_property
     def _entry(self) -> Entry:
@@ -137,17 +124,26 @@ class Kernel(Routine):
         return self._entry.has_code()
 
     @cached_property
-    def _seconds(self) -> float:
-        """Spent as Python, by this run and by earlier ones."""
-        return self._entry.seconds_interpreted()
+    def _interpreted(self) -> int:
+        """By this run and by earlier ones."""
+        return self._entry.items_interpreted()
+
+
+class _Iterative(Kernel):
+    passes = _PASSES
 
 
 def kernel(function: Function) -> Function:
     return cast(Function, Kernel(function))
 
 
+def iterative_kernel(function: Function) -> Function:
+    """One that passes over its arguments again and again."""
+    return cast(Function, _Iterative(function))
+
+
 def expect_input(files: Iterable[Path]) -> None:
-    """A hint, which spares a large run from finding out by trial that it is large."""
+    """A hint, which spares a large run from interpreting its first calls."""
     with contextlib.suppress(OSError):
         _Process.needs_numba |= sum(map(os.path.getsize, files)) > _LARGE_INPUT_BYTES
 
@@ -162,9 +158,10 @@ def running(way: Way) -> Iterator[None]:
         _Process.forced = before
 
 
-def _items(value: Any) -> int:
+def size_of(value: Any) -> int:
+    """The items in the arrays of a call."""
     if isinstance(value, tuple):
-        return sum(map(_items, value))
+        return sum(map(size_of, value))
     return value.size if isinstance(value, np.ndarray) else 0
 
 

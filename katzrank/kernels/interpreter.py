@@ -1,7 +1,7 @@
 """Runs a routine as Python, with the results of its machine code to the last bit.
 
 The source is rewritten so that operators and library functions follow numba's rules. Whatever is
-not known to agree raises NotImplementedError, and the kernel is compiled.
+not known to agree raises NotImplementedError before anything runs, and the kernel is compiled.
 """
 
 import ast
@@ -15,7 +15,6 @@ from typing import Any
 from katzrank.kernels import values
 from katzrank.kernels.library import TWINS
 from katzrank.kernels.routine import Intrinsic, Routine, no_effect, surroundings
-from katzrank.kernels.trial import Overrun, Trial
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Mult: values.multiply,
@@ -28,17 +27,10 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
 _ARRAY_ATTRIBUTES = {"dtype", "itemsize", "nbytes", "strides", "flat", "T", "ctypes"}
 
 
-def attempt(routine: Routine, arguments: tuple[Any, ...], seconds: float) -> Any:
-    """The result. After Overrun or NotImplementedError, the arguments are as they were."""
-    function, trial = interpreted(routine), Trial(seconds)
-    try:
-        return values.to_python(function(*values.to_machine(arguments, trial)))
-    except (Overrun, NotImplementedError):
-        trial.undo()
-        raise
-    except (TypeError, AttributeError) as error:  # such as arithmetic on whole arrays
-        trial.undo()
-        raise NotImplementedError(f"{routine.name}: {error}") from error
+def prepared(routine: Routine, arguments: tuple[Any, ...]) -> Callable[[], Any]:
+    """The call, ready to be made."""
+    function, operands = interpreted(routine), values.to_machine(arguments)
+    return lambda: values.to_python(function(*operands))
 
 
 @cache

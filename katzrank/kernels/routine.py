@@ -3,11 +3,14 @@
 import functools
 import inspect
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any, TypeVar, cast
 
 import numpy as np
 import xxhash
+
+from katzrank.base.version import __version__
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,8 +25,8 @@ class Routine:
 
     @functools.cached_property
     def fingerprint(self) -> str:
-        """Changes with the code, and with each constant and routine that it uses."""
-        essence = type(self).__name__, _essence_of_function(self.py_func, ())
+        """Changes with the code, each constant and routine that it uses, and the toolchain."""
+        essence = _toolchain(), type(self).__name__, _essence_of_function(self.py_func, ())
         return xxhash.xxh3_64_hexdigest(repr(essence).encode())
 
     def with_callees(self) -> set["Routine"]:
@@ -73,6 +76,13 @@ def surroundings(function: Any) -> dict[str, Any]:
     found = {name: scope[name] for name in _names(code) if name in scope}
     cells = zip(code.co_freevars, function.__closure__ or (), strict=True)
     return found | {name: cell.cell_contents for name, cell in cells}
+
+
+@functools.cache
+def _toolchain() -> str:
+    """Our version and this package's sources, which say what each operation compiles to."""
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    return f"{__version__} {xxhash.xxh3_64_hexdigest(sources)}"
 
 
 def _names(code: CodeType) -> Iterator[str]:

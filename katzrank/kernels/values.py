@@ -15,8 +15,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from katzrank.kernels.trial import Trial
-
 _ONES = 2**64 - 1
 _SIGN = 2**63
 LANES = 8  # doubles in a cache line
@@ -212,14 +210,11 @@ CASTS: dict[Any, Callable[[Any], Any]] = {
 
 
 class Array:
-    """A view of a numpy array that yields the numbers above, and casts what is stored in it.
+    """A view of a numpy array that yields the numbers above, and casts what is stored in it."""
 
-    Only the arguments of a call have a trial: nobody else sees the arrays that it allocates.
-    """
+    __slots__ = ("_cast", "_items", "_kind", "array", "ndim", "shape", "size")
 
-    __slots__ = ("_cast", "_items", "_kind", "_trial", "array", "ndim", "shape", "size")
-
-    def __init__(self, array: NDArray[Any], trial: Trial | None = None) -> None:
+    def __init__(self, array: NDArray[Any]) -> None:
         if array.dtype.type not in CASTS or not array.dtype.isnative:
             raise NotImplementedError(f"an array of {array.dtype}")
         self.array = array = np.asarray(array)
@@ -229,7 +224,6 @@ class Array:
         self._items: Any = plain if len(plain.format) == 1 else array
         self._cast = CASTS[array.dtype.type]
         self._kind = type(self._cast(0))
-        self._trial = trial
 
     def __len__(self) -> int:
         return len(self.array)
@@ -241,42 +235,31 @@ class Array:
         raise NotImplementedError("a comparison of whole arrays")
 
     def __getitem__(self, index: Any) -> Any:
-        if trial := self._trial:
-            trial.reads_left -= 1
-            if not trial.reads_left:
-                trial.look_at_the_clock()
         if type(index) is not slice:
             try:
                 return self._kind(self._items[index])
             except (NotImplementedError, TypeError):  # fewer indices than dimensions
                 pass
-        return Array(self.array[index], trial)
+        return Array(self.array[index])
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        items, old = self._items, self[index]
-        if type(old) is Array:
-            items, old = self.array, old.array.copy()
-        if self._trial:
-            self._trial.overwritten.append((items, index, old))
+        items = self.array if type(self[index]) is Array else self._items
         items[index] = value.array if type(value) is Array else self._cast(value)
 
     def load_word(self, at: int) -> Unsigned:
-        self[at + 7]  # counts as a read, and is checked as one
+        self[at + 7]  # raises if the word is out of bounds
         return Unsigned(int.from_bytes(self._items[at : at + 8], "little"))
 
     def store_word(self, at: int, word: int) -> None:
-        if self._trial:
-            place = slice(at, at + 8)
-            self._trial.overwritten.append((self._items, place, bytes(self._items[place])))
         self._items[at : at + 8] = int(word).to_bytes(8, "little")
 
 
-def to_machine(value: Any, trial: Trial | None = None) -> Any:
+def to_machine(value: Any) -> Any:
     """An argument or a constant, as a kernel sees it."""
     if isinstance(value, np.ndarray):
-        return Array(value, trial)
+        return Array(value)
     if isinstance(value, tuple):
-        return tuple.__new__(type(value), [to_machine(part, trial) for part in value])
+        return tuple.__new__(type(value), [to_machine(part) for part in value])
     if type(value) in CASTS:
         return CASTS[type(value)](value)
     if value is None or isinstance(value, bool | float | str):

@@ -10,7 +10,7 @@ import numpy as np
 from katzrank.base.arrays import Floats, Ints
 from katzrank.base.chunks import ROW_COST
 from katzrank.certify.system import Rows, entry, look_ahead
-from katzrank.kernels import kernel
+from katzrank.kernels import iterative_kernel, kernel
 from katzrank.kernels.lanes import LANES, Sparse, larger, load, spread, store
 from katzrank.solver.extrapolation import DEPTH, Steps, plan
 from katzrank.solver.sweep import Norm, weigh, weight_of
@@ -142,7 +142,7 @@ def extrapolate(
         store(y, row, load(y, row) + move * (1 / weight_of(norm, row)))
 
 
-@kernel
+@iterative_kernel
 def solve_small(
     equations: Equations,
     y: Floats,

@@ -8,7 +8,7 @@ import numpy as np
 
 from katzrank.base.arrays import Floats, Ints
 from katzrank.base.chunks import ROW_COST
-from katzrank.kernels import kernel
+from katzrank.kernels import iterative_kernel
 from katzrank.solver.extrapolation import DEPTH, Steps, extrapolate, plan, step_products
 from katzrank.solver.sweep import Equation, Norm, sweep
 
@@ -18,7 +18,7 @@ _HANDOVER = 2**21  # what a `Block` costs to begin with, in arcs
 _LEAST_SWEEPS = 100  # before a component counts as slow
 
 
-@kernel
+@iterative_kernel
 def solve_small(
     equation: Equation,
     y: Floats,

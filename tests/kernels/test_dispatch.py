@@ -1,6 +1,7 @@
 """Which way a kernel runs, in processes that begin with nothing compiled."""
 
 import json
+import shutil
 import sys
 
 import pytest
@@ -25,7 +26,7 @@ def count(counts, size):
 
 compiled = []
 compiling.begins.listen(lambda: compiled.append(True))
-counts = np.zeros(10**7, np.uint8)
+counts = np.zeros({size}, np.uint8)
 count(counts, {size})
 print(json.dumps([int(counts.sum()), "numba" in sys.modules, bool(compiled)]))
 """
@@ -51,13 +52,26 @@ def run(tmp_path, nothing_compiled):
 
 
 def test_code_is_compiled_for_long_calls_and_kept_until_it_changes(run, tmp_path):
-    assert run(10) == [10, False, False]  # however large the array
-    assert run(MANY) == [MANY, True, True]  # what Python had counted was undone
+    assert run(10) == [10, False, False]
+    assert run(MANY) == [MANY, True, True]
     assert run(MANY) == [MANY, True, False]
     (code,) = tmp_path.glob("kernels/*/*.code")
     code.write_bytes(code.read_bytes()[:-1])
     assert run(MANY) == [MANY, True, True]
     assert run(MANY, step=2) == [2 * MANY, True, True]
+
+
+def test_code_is_not_kept_past_a_new_version_or_a_change_in_arithmetic(run, tmp_path):
+    package = tmp_path / "katzrank"  # the program's own folder comes first on its path
+    shutil.copytree(PROJECT / "katzrank", package, ignore=shutil.ignore_patterns("__pycache__"))
+    assert run(MANY) == [MANY, True, True]
+    for name, change in (
+        ("kernels/vectors.py", "# new"),
+        ("base/version.py", "__version__ = '9'"),
+    ):
+        with (package / name).open("a") as file:
+            print(change, file=file)
+        assert run(MANY) == [MANY, True, True]
 
 
 @pytest.mark.parametrize("cached", [True, False], ids=["its public cache", "no cache"])

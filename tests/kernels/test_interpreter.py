@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 
 from katzrank.kernels import kernel
-from katzrank.kernels.interpreter import attempt
+from katzrank.kernels.interpreter import prepared
 from katzrank.kernels.intrinsics import fma, leading_zeros, load_word, store_word, trailing_zeros
-from katzrank.kernels.trial import Overrun
 from tests.twins import compare
 
 FLOATS = [0.0, -0.0, 1.0, -2.5, 0.1, 1 / 3, 2.0**24 + 1, 1e-40, 3e38, math.inf, -math.inf, math.nan]
@@ -98,25 +97,7 @@ def move_words(text):
 
 
 def test_words_at_any_place():
-    text = np.arange(250, dtype=np.uint8)
-    compare(move_words, (text,))
-    with pytest.raises(Overrun):
-        attempt(move_words, (text,), 0)
-    assert text.tolist() == list(range(250))
-
-
-@kernel
-def running_sums(x):
-    for i in range(1, len(x)):
-        x[i] += x[i - 1]
-        x[:1] = i
-
-
-def test_a_call_that_overruns_leaves_no_trace():
-    x = np.arange(1000.0)
-    with pytest.raises(Overrun):
-        attempt(running_sums, (x,), 0)
-    assert x.tolist() == list(range(1000))
+    compare(move_words, (np.arange(250, dtype=np.uint8),))
 
 
 @kernel
@@ -124,18 +105,12 @@ def logarithm(x):
     x[0] = math.log(x[0])
 
 
-@kernel
-def whole_arrays(x):
-    x[0] += 1
-    x[:] = x + x
-
-
-@pytest.mark.parametrize("function", [logarithm, whole_arrays])
-def test_what_is_not_known_to_agree_is_left_to_the_compiler(function):
+def test_what_is_not_known_to_agree_is_left_to_the_compiler():
     x = np.ones(2)
     with pytest.raises(NotImplementedError):
-        attempt(function, (x,), math.inf)
-    assert x.tolist() == [1, 1]
+        prepared(logarithm, (x,))
+    logarithm.interpret((x,))
+    assert x.tolist() == [0, 1]
 
 
 @kernel

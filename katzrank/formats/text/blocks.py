@@ -164,6 +164,7 @@ def _cut(stream: TextStream, size: int) -> Iterator[Block]:
         filled = len(rest) + stream.readinto(text[len(rest) : room])
         if filled < room:
             if filled:
+                text = text[: 2 * (filled + 2) + PADDING]  # kernels are chosen by this size
                 text[filled : filled + 2] = LF, 0
                 yield Block(stream.name, text, filled + int(text[filled - 1] != LF))
             return
