@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from katzrank import standalone
 from katzrank.api.arguments import (
     FileName,
     NodeOrNodes,
@@ -55,6 +56,7 @@ def verify(
     shift: Number | None = None,
     side: str | None = None,
     rescale: bool = False,
+    witness: FileName | None = None,
     threads: int | None = None,
     memory: int | str | None = None,
     observer: Observer = ignore,
@@ -62,7 +64,8 @@ def verify(
     """Prove how far some scores are from the exact ones, and say if that is `accepted`.
 
     A Result, or a file with a certificate, says what it holds. For any other scores, such as the
-    dict that NetworkX returns, give `measure` and what else applies.
+    dict that NetworkX returns, give `measure` and what else applies. `witness` names a file to
+    write for the program that `checker` returns.
     """
     check_choice("measure", measure, None, *MEASURES)
     given = {
@@ -90,7 +93,13 @@ def verify(
         if isinstance(stated.get("seeds"), NodeOrNodes):
             stated["seeds"] = stated["seeds"].settled(graph)
         stated["rescale"] = rescale
-        return Record(verifying.verify(graph, scores, stated, resources, node_at))
+        return Record(verifying.verify(graph, scores, stated, resources, node_at, as_path(witness)))
+
+
+@public
+def checker() -> str:
+    """The source of a small program that checks a ranking file exactly, without katzrank."""
+    return standalone.source()
 
 
 @public

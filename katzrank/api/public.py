@@ -24,7 +24,7 @@ _KINDS: list[tuple[str, str, Any]] = [
     ("undirected header pseudorank original", "True, False or None", (Integral, np.bool_)),
     ("format delimiter encoding member sheet quote comment", "a string", str),
     ("source target weight", "the name or the number of a column", (str, Integral)),
-    ("names cache_dir plot", "a path", _FILE),
+    ("names cache_dir plot witness", "a path", _FILE),
     ("nodes", "a path or an iterable of nodes", (*_FILE, Iterable)),
     ("where", "a condition or a list of them", Iterable),
     ("omega", "a number", Real),

@@ -10,7 +10,7 @@ from katzrank.cli.comparing import compare
 from katzrank.cli.compiling import compile_kernels
 from katzrank.cli.completion import completion
 from katzrank.cli.graphs import convert, info
-from katzrank.cli.judging import verify
+from katzrank.cli.judging import checker, verify
 from katzrank.cli.scoring import measures
 from katzrank.cli.spectrum import radius, suitable
 
@@ -25,7 +25,11 @@ Exit codes:
 
 @click.group(
     cls=Group,
-    commands=[*measures, report, explain, verify, compare, info, convert, radius, suitable, cache],
+    commands=[
+        *measures,
+        *(report, explain, verify, checker, compare),
+        *(info, convert, radius, suitable, cache),
+    ],
     epilog=_EXIT_CODES,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

@@ -58,12 +58,22 @@ def _stated_option(name: str, users: dict[str, type[Measure]]) -> Any:
     options.precision("The most that a score may be off."),
     flag("--rescale", "The scores are right up to a factor. Find it, and judge them after."),
 )
+@section(
+    "For a check that does not trust katzrank",
+    option(
+        "--witness",
+        "Also write a witness, which the program that `katzrank checker` prints can hold any "
+        "ranking of this question against. A name that ends in .gz is compressed.",
+        type=FILE,
+        metavar="FILE",
+    ),
+)
 @_by_measure
 @options.reading
 @options.machine
 @options.as_json
 @options.messages
-def verify(graph: str, ranks: Path, as_json: bool, **given: Any) -> None:
+def verify(graph: str, ranks: Path, witness: Path | None, as_json: bool, **given: Any) -> None:
     """Prove how far a ranking file is from the exact scores.
 
     For a file of katzrank, the parameters and the reading options come from its certificate,
@@ -84,7 +94,7 @@ def verify(graph: str, ranks: Path, as_json: bool, **given: Any) -> None:
         stated["alphas"] = (given["alpha"],)
     ranks.stat()  # a wrong name should not wait for the graph to be read
     with open_graph(graph, _reading(given, verifying.reading_options(ranks)), resources) as opened:
-        verdict = verifying.verify(opened, ranks, stated, resources)
+        verdict = verifying.verify(opened, ranks, stated, resources, witness=witness)
     reporter.clear()
     if as_json:
         layout.print_json(verdict)
@@ -95,6 +105,23 @@ def verify(graph: str, ranks: Path, as_json: bool, **given: Any) -> None:
             f"{ranks} is {_outcome(verdict)}. "
             f"The best bound is {layout.at_most(verdict['error_bound'])}."
         )
+
+
+@click.command(cls=Command)
+def checker() -> None:
+    """Print a small program that checks a ranking without katzrank.
+
+    It needs only Python, and computes exactly. It takes an edge list, a ranking as text, and the
+    witness that `verify --witness` writes.
+
+    Examples:
+        katzrank checker > check.py
+        python check.py links.csv ranks.tsv ranks.witness
+    """
+    from katzrank.standalone import source
+
+    sys.stdout.buffer.write(source().encode())
+    sys.stdout.buffer.flush()
 
 
 def _reading(given: Given, certified: ReadOptions | None) -> ReadOptions:

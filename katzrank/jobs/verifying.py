@@ -5,6 +5,7 @@ distance is measured. As for any ranking, only the residual is believed.
 """
 
 import math
+import os
 from dataclasses import fields
 from fractions import Fraction
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from katzrank.base import quantities
+from katzrank.base import machine, quantities
 from katzrank.base.arrays import Floats, Ints
 from katzrank.base.errors import InputError, NotCertifiedError, UsageError
 from katzrank.base.labels import MISSING
@@ -27,17 +28,23 @@ from katzrank.engine.prover import Prover
 from katzrank.engine.starting import start_from
 from katzrank.engine.statement import Statement
 from katzrank.engine.workspace import Workspace
+from katzrank.formats.rankings.kinds import nodes_path
 from katzrank.formats.vectors import VectorFile
 from katzrank.graphs.opening import Graph
 from katzrank.graphs.vectors import find_nodes
+from katzrank.jobs import witnessing
 from katzrank.jobs.ranks import Ranks, certificate_of, refuse_repeats, scores_of
 from katzrank.measures import MEASURES, build_measure
 from katzrank.measures.measure import Measure
 from katzrank.measures.perron import Perron
 from katzrank.publish.certificates import certificate_path
+from katzrank.publish.outputs import refuse_clashes
+from katzrank.publish.witness import save_witness, witness_kind
+from katzrank.store.atomic import check_writable
 
 _SHARPNESS = 0.02  # the two bounds are brought within this share of each other, if doubles allow
 _MOST_ROUNDS = 6
+_WITNESS_VECTORS = 6  # its three columns, and the work space in which z is found
 _PREFERENCES = {"preference", "seeds", "seed_file"}  # the fields that set the same vector
 
 
@@ -64,12 +71,15 @@ def verify(
     stated: dict[str, Any],
     resources: Resources,
     node: Naming = label_at,
+    witness: Path | None = None,
 ) -> dict[str, Any]:
     """`stated` holds what overrules the certificate: "measure", its fields, and "rescale"."""
     stated = dict(stated)
     rescale = stated.pop("rescale", False)
     record, file_matches = certificate_of(ranks)
     measure = _asked(ranks, record, stated)
+    if witness:
+        _require_witness_fits(witness, graph, ranks, measure, rescale, resources)
     graph_matches = record is not None and record["graph"].get("hash") == graph.store.content_hash
     if record and not graph_matches:
         resources.observer(Note(f"The certificate of {ranks} is for another graph than this one."))
@@ -91,6 +101,13 @@ def verify(
         prover = _corrector(statement, nodes, file)
     precision = measure.precision or measure.default_precision(graph.nodes)
     found, factor, fitted = _distances(prover, nodes, file, precision, rescale)
+    if witness:
+        if isinstance(prover, EigenRun):
+            guesses = witnessing.eigenvector_guesses(space, prover, precision)
+        else:
+            guesses = witnessing.linear_guesses(statement, prover, precision)
+        asked = witnessing.question(space, precision) | witnessing.reading(graph)
+        save_witness(asked | guesses, graph.labels, witness)
     # Only the file that was certified is excused for holding fewer than all the nodes.
     accepted = found.is_within(precision) and (len(nodes) == graph.nodes or file_matches)
     if not accepted and not rescale and fitted.upper < found.lower / 100:
@@ -108,6 +125,24 @@ def verify(
         "graph_matches": graph_matches if record else None,
         "file_matches": file_matches if record else None,
     }
+
+
+def _require_witness_fits(
+    path: Path, graph: Graph, ranks: Ranks, measure: Measure, rescale: bool, resources: Resources
+) -> None:
+    """Raises now what writing it would raise after the work."""
+    if rescale:
+        raise UsageError(
+            "--witness is for scores as they stand, so --rescale cannot apply. Try --normalize."
+        )
+    witness_kind(path)
+    judged = [ranks, certificate_path(ranks), nodes_path(ranks)] if isinstance(ranks, Path) else []
+    sources = [getattr(it.source, "path", it.source) for it in measure.inputs().values()]
+    vectors = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
+    refuse_clashes([path], [*graph.inputs, *judged, *vectors])
+    check_writable(path)
+    vectors_held = measure.extra_vectors + _WITNESS_VECTORS
+    machine.require_memory(graph.nodes, resources, machine.SOLVER_BYTES_PER_NODE + 8 * vectors_held)
 
 
 def _corrector(statement: Statement, nodes: Ints, file: VectorFile) -> Prover:
