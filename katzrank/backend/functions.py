@@ -4,9 +4,9 @@ NotImplementedError declines a call. NetworkX then runs it itself, unless this b
 """
 
 import contextlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from itertools import repeat
+from itertools import compress, repeat
 from typing import Any, TypeAlias
 
 import katzrank
@@ -14,6 +14,9 @@ from katzrank.backend.converted import Converted
 
 Scores: TypeAlias = dict[Any, float]
 Values: TypeAlias = Mapping[Any, float] | None
+Rank: TypeAlias = "Callable[..., katzrank.Result]"
+
+_ROUNDINGS = 2.0**-50  # the few by which a hub is scaled, and its bound computed
 
 
 def pagerank(
@@ -33,13 +36,14 @@ def pagerank(
         raise ZeroDivisionError("the personalization gives no node of the graph a value")
     _require_iterations(max_iter)
     with _declining():
-        return katzrank.pagerank(
+        rank = partial(
+            katzrank.pagerank,
             G.graph(weight),
             alpha=alpha,
-            precision=_precision(tol, G, normalized=True),
             preference=preference,
             dangling="preference" if dangling is None else _in_node_order(G, dangling),
-        ).to_dict()
+        )
+        return _within(tol, rank, G).to_dict()
 
 
 def katz_centrality(
@@ -66,14 +70,15 @@ def katz_centrality(
     if not any(preference):
         return dict.fromkeys(G.network, 0.0)
     with _declining():
+        rank = partial(
+            katzrank.katz,
+            G.graph(weight),
+            alpha=alpha,
+            preference=None if set(preference) == {1} else preference,
+            normalize="l2" if normalized else "none",
+        )
         try:
-            return katzrank.katz(
-                G.graph(weight),
-                alpha=alpha,
-                precision=_precision(tol, G, normalized),
-                preference=None if set(preference) == {1} else preference,
-                normalize="l2" if normalized else "none",
-            ).to_dict()
+            return _within(tol, rank, G, normalized).to_dict()
         except katzrank.NoSolutionError as error:
             if not all(preference):  # the walks that count may avoid the part that diverges
                 raise
@@ -91,8 +96,16 @@ def eigenvector_centrality(
         raise nx.NetworkXError("initial vector cannot have all zero values")
     _require_iterations(max_iter)
     with _declining():
-        precision = _precision(tol, G, normalized=True)
-        return katzrank.eigenvector(G.graph(weight or None), precision=precision).to_dict()
+        scores = _within(tol, partial(katzrank.eigenvector, G.graph(weight or None)), G)
+
+        def left_vector() -> "katzrank.Result":
+            if not G.is_directed():
+                return scores
+            reverse = Converted(G.network.reverse(copy=False))
+            return katzrank.eigenvector(reverse.graph(weight or None))
+
+        _require_harmless_start(G, nstart, left_vector)
+    return scores.to_dict()
 
 
 def hits(
@@ -106,19 +119,26 @@ def hits(
         return {}, {}
     _require_iterations(max_iter)
     with _declining():
-        side = partial(
-            katzrank.hits,
-            G.graph("weight"),
-            precision=_precision(tol, G, normalized=True),
-            normalize="sum" if normalized else "l2",
-        )
-        hubs, authorities = side(side="hub"), side(side="authority")
-    if normalized:
-        return hubs.to_dict(), authorities.to_dict()
-    # NetworkX's hubs are then M·a for authorities a of length 1, and that is σ long.
-    assert hubs.certificate.radius is not None
-    scaled = hubs.scores * (sum(hubs.certificate.radius) / 2)
-    return dict(zip(hubs, scaled.tolist(), strict=True)), authorities.to_dict()
+        rank = partial(katzrank.hits, G.graph("weight"), normalize="sum" if normalized else "l2")
+        authorities, rank_hubs = _within(tol, rank, G), partial(rank, side="hub")
+        _require_harmless_start(G, nstart, lambda: authorities)
+        hubs = _within(tol, rank_hubs, G)
+        scaled = hubs.to_dict() if normalized else _times_singular_value(hubs, rank_hubs, tol)
+    return scaled, authorities.to_dict()
+
+
+def _times_singular_value(hubs: "katzrank.Result", rank: Rank, tol: float) -> Scores:
+    """NetworkX's unnormalised hubs are M·a for authorities a of length 1, and that is σ long."""
+    for last_try in False, True:
+        assert hubs.certificate.radius is not None
+        least, most = hubs.certificate.radius
+        sigma_error = (most - least) / 2 + _ROUNDINGS * most
+        error = most * hubs.certificate.error_bound + sigma_error * float(hubs.scores.max())
+        if error * (1 + _ROUNDINGS) <= tol:
+            return dict(zip(hubs, (hubs.scores * ((least + most) / 2)).tolist(), strict=True))
+        if not last_try:
+            hubs = rank(precision=tol / most / 16)
+    raise NotImplementedError(f"the unnormalised hubs are proven only to within {error:.2g}")
 
 
 def _in_node_order(graph: Converted, values: Mapping[Any, float]) -> list[float]:
@@ -126,12 +146,27 @@ def _in_node_order(graph: Converted, values: Mapping[Any, float]) -> list[float]
     return list(map(float, map(values.get, graph.network, repeat(0))))
 
 
-def _precision(tol: float, graph: Converted, normalized: bool) -> float | None:
-    """Our default, unless `tol` is finer: NetworkX's own exceeds most scores of a large graph."""
+def _within(tol: float, rank: Rank, graph: Converted, normalized: bool = True) -> "katzrank.Result":
+    """At our default precision if that meets `tol`, which may exceed most scores of a large graph.
+
+    A default may be loosened where the scores are large, so it is the proven bound that counts.
+    """
     from katzrank.measures.katz import Katz
 
     default = Katz(normalize="sum" if normalized else "none").default_precision(len(graph.network))
-    return tol if 0 < tol < default else None
+    if default <= tol and (result := rank()).certificate.error_bound <= tol:
+        return result
+    return rank(precision=tol)
+
+
+def _require_harmless_start(graph: Converted, nstart: Values, left_vector: Rank) -> None:
+    """A power iteration finds the Perron vector only from a start that the left one meets."""
+    if nstart is None or min(start := _in_node_order(graph, nstart)) > 0:
+        return
+    left = left_vector()
+    surely_positive = (left.scores > left.errors).tolist()
+    if min(start) < 0 or not any(compress(start, surely_positive)):
+        raise NotImplementedError("from this nstart, NetworkX may find another eigenvector")
 
 
 def _require_iterations(max_iter: int) -> None:

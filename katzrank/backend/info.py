@@ -2,9 +2,12 @@
 
 _COMMON = (
     "Every score is proven to be within `tol` of the exact one, and by default far closer.\n"
-    "`nstart` and a positive `max_iter` are ignored. Weights must not be negative."
+    "A positive `max_iter` is ignored. Weights must not be negative."
 )
-_UNIQUE = f"{_COMMON}\nA graph whose answer is not proven unique is declined."
+_UNIQUE = (
+    f"{_COMMON}\nA graph whose answer is not proven unique is declined,\n"
+    "and so is an `nstart` that may lead to another answer."
+)
 _FUNCTIONS = {
     "pagerank": _COMMON,
     "katz_centrality": _COMMON,

@@ -3,11 +3,14 @@
 import copy
 import pickle
 import random
+from fractions import Fraction
+from functools import partial
 
 import networkx as nx
 import pytest
 
 from katzrank.formats.objects.networks import NetworkX
+from tests import oracle, perron_oracle
 
 pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
 TIGHT = {"tol": 1e-15, "max_iter": 10_000, "backend": "networkx"}
@@ -106,3 +109,43 @@ def test_a_graph_is_read_again_only_when_it_has_changed(monkeypatch):
     network.add_edge(0, 2)
     for graph in network, view, copy.deepcopy(network), pickle.loads(pickle.dumps(network)):
         assert_alike(nx.pagerank, graph)
+
+
+def test_a_coarse_tolerance_is_met_or_declined():
+    """These scores reach 7e12, so the default precision is loosened past the tolerance."""
+    network, alpha = nx.path_graph(40, nx.DiGraph), Fraction("2.1")
+    rank = partial(nx.katz_centrality, network, 2.1, normalized=False, backend="katzrank")
+    exact = [(alpha ** (node + 1) - 1) / (alpha - 1) for node in network]
+    assert oracle.largest_error(rank(tol=0.01).values(), exact) <= 0.01
+    for tol in 1e-6, 0:
+        with pytest.raises(NotImplementedError):
+            rank(tol=tol)
+
+
+@pytest.mark.parametrize("weight", [1, 10**4, 10**6, 10**9])
+def test_unnormalised_hubs_are_within_the_tolerance_or_declined(weight):
+    arcs = {(0, 1): weight, (0, 2): 3 * weight, (1, 2): weight, (2, 0): weight}
+    network = nx.DiGraph((*arc, {"weight": it}) for arc, it in arcs.items())
+    _, x = perron_oracle.perron(3, perron_oracle.cocitation(arcs))
+    authorities = list(map(Fraction, perron_oracle.normalized(x, "l2")))
+    exact = [sum(arcs.get((s, t), 0) * authorities[t] for t in network) for s in network]
+    rank = partial(nx.hits, network, normalized=False, backend="katzrank")
+    if weight < 10**9:
+        assert oracle.largest_error(rank(tol=1e-8)[0].values(), exact) <= 1e-8
+    else:  # doubles are 5e-7 apart there
+        with pytest.raises(NotImplementedError):
+            rank(tol=1e-8)
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
+def test_a_start_that_misses_the_dominant_component_is_declined(kind):
+    network = nx.disjoint_union(nx.complete_graph(4, kind), nx.complete_graph(3, kind))
+    if network.is_directed():
+        network.add_edge(0, 4)  # the small clique then scores, but leads nowhere
+    blind = {node: float(node > 3) for node in network}
+    with pytest.raises(NotImplementedError):
+        nx.eigenvector_centrality(network, nstart=blind, backend="katzrank")
+    assert_alike(nx.eigenvector_centrality, network, nstart=blind | {1: 0.5})
+    if not network.is_directed():
+        with pytest.raises(NotImplementedError):
+            nx.hits(network, nstart=blind, backend="katzrank")
