@@ -4,7 +4,7 @@ from katzrank.api.answers import explain, report
 from katzrank.api.batches import katz_batch, pagerank_batch
 from katzrank.api.eigenvectors import eigenvector, hits
 from katzrank.api.graphs import open_graph
-from katzrank.api.judging import checker, compare, verify
+from katzrank.api.judging import checker, compare, export, verify
 from katzrank.api.records import Record
 from katzrank.api.scoring import articlerank, katz, pagerank, solve
 from katzrank.api.spectrum import radius
@@ -39,6 +39,7 @@ __all__ = [
     "compare",
     "eigenvector",
     "explain",
+    "export",
     "hits",
     "katz",
     "katz_batch",

@@ -1,4 +1,4 @@
-"""`verify` and `compare`, of files and of scores in memory."""
+"""`verify` and `compare`, of files and of scores in memory; and what the checker needs."""
 
 import os
 from collections.abc import Mapping
@@ -33,7 +33,7 @@ from katzrank.base.quantities import Number
 from katzrank.base.question import Vector
 from katzrank.formats.values.arrays import from_array
 from katzrank.graphs.opening import Graph
-from katzrank.jobs import comparing, verifying
+from katzrank.jobs import comparing, exporting, verifying
 from katzrank.jobs.ranks import HeldScores, Ranks
 from katzrank.measures import MEASURES, build_measure
 from katzrank.publish.result import Result
@@ -100,6 +100,24 @@ def verify(
 def checker() -> str:
     """The source of a small program that checks a ranking file exactly, without katzrank."""
     return standalone.source()
+
+
+@public
+def export(
+    graph: Graph | Source,
+    output: FileName,
+    *,
+    threads: int | None = None,
+    memory: int | str | None = None,
+    observer: Observer = ignore,
+) -> None:
+    """Write a graph as it was read, as a table of arcs: .tsv, .csv or .parquet."""
+    if not isinstance(output, str | os.PathLike):
+        raise UsageError(f"output is {output!r:.60}, not a path.")
+    resources = as_resources(threads, memory, observer)
+    options = graph.options if isinstance(graph, Graph) else None
+    with opened(graph, resources, options) as graph:
+        exporting.export(graph, Path(output), resources)
 
 
 @public

@@ -9,7 +9,7 @@ from katzrank.cli.command import Group
 from katzrank.cli.comparing import compare
 from katzrank.cli.compiling import compile_kernels
 from katzrank.cli.completion import completion
-from katzrank.cli.graphs import convert, info
+from katzrank.cli.graphs import convert, export, info
 from katzrank.cli.judging import checker, verify
 from katzrank.cli.scoring import measures
 from katzrank.cli.spectrum import radius, suitable
@@ -28,7 +28,7 @@ Exit codes:
     commands=[
         *measures,
         *(report, explain, verify, checker, compare),
-        *(info, convert, radius, suitable, cache),
+        *(info, convert, export, radius, suitable, cache),
     ],
     epilog=_EXIT_CODES,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},

@@ -1,4 +1,4 @@
-"""The command `verify`, which judges a ranking file."""
+"""The commands that judge a ranking file: `verify`, and `checker` for a second opinion."""
 
 import sys
 from dataclasses import replace
@@ -112,7 +112,7 @@ def checker() -> None:
     """Print a small program that checks a ranking without katzrank.
 
     It needs only Python, and computes exactly. It takes an edge list, a ranking as text, and the
-    witness that `verify --witness` writes.
+    witness that `verify --witness` writes. If the graph is not a plain edge list, `export` it.
 
     Examples:
         katzrank checker > check.py

@@ -28,14 +28,15 @@ def reading(graph: Graph) -> Witness:
     source, target = facts.get("source") or 1, facts.get("target") or 2
     if facts["transposed"]:
         source, target = target, source
+    mirrors_added = facts["undirected"] and not facts["mirrors_listed"]
     fields = {
         "source": source,
         "target": target,
         "weight": facts.get("weight", 3 if facts["weighted"] else None),
         "header": bool(facts.get("header")),
-        "undirected": facts["undirected"] and not facts["mirrors_listed"],
-        "merge": facts["duplicates"] == "merge",
-        "no_loops": graph.options.no_loops,
+        "direction": "undirected" if mirrors_added else "directed",
+        "repeats": "merged" if facts["duplicates"] == "merge" else "summed",
+        "loops": "dropped" if graph.options.no_loops else "kept",
     }
     return Witness(_as_text(fields), {})
 

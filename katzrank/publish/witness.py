@@ -11,16 +11,15 @@ from numpy.typing import NDArray
 from katzrank.base.errors import UsageError
 from katzrank.base.labels import Labels
 from katzrank.base.threads import slices
-from katzrank.formats.rankings.kinds import Kind, kind_of
+from katzrank.formats.rankings.kinds import Kind
 from katzrank.store.atomic import Staging
 
 _VERSION = {"katzrank-witness": "1"}
-_BLOCK_ROWS = 1 << 14
 
 
 @dataclass(frozen=True)
 class Witness:
-    """Part of one. Nothing in it is believed by the checker, so nothing in it need be proven."""
+    """Or a part of one. The checker believes nothing in it, so nothing in it need be proven."""
 
     fields: Mapping[str, str]
     columns: Mapping[str, NDArray[Any]]  # in node order
@@ -30,23 +29,22 @@ class Witness:
 
 
 def witness_kind(path: Path) -> Kind:
-    if path.suffix.lower() == ".gz":
-        return Kind(compression="gzip")
-    if kind_of(path) != Kind():
-        raise UsageError(f"{path}: a witness is tab-separated text. Try .witness or .witness.gz.")
-    return Kind()
+    if (suffix := path.suffix.lower()) in (".zst", ".bz2", ".xz", ".zip", ".parquet"):
+        raise UsageError(f"{path}: a witness is text, plain or gzipped. Try .witness.gz.")
+    return Kind(compression="gzip" if suffix == ".gz" else None)
 
 
 def save_witness(witness: Witness, labels: Labels, path: Path) -> None:
     import pyarrow as pa
 
-    from katzrank.formats.exports import lines, write_table
+    from katzrank.formats.exports import block_rows, lines, require_distinct, write_table
 
     def blocks() -> Iterator[list[Any]]:
-        for rows in slices(len(labels), _BLOCK_ROWS):
+        for rows in slices(len(labels), block_rows(labels)):
             nodes = labels.take(np.arange(rows.start, rows.stop)).to_arrow()
             yield [nodes, *(column[rows] for column in witness.columns.values())]
 
+    require_distinct(labels)
     fields, text = {**_VERSION, **witness.fields}, pa.large_string()
     preamble = lines([pa.array(fields.keys(), text), pa.array(fields.values(), text)], "\t")
     types = {name: pa.from_numpy_dtype(column.dtype) for name, column in witness.columns.items()}

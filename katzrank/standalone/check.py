@@ -35,6 +35,7 @@ sum, is done on those intervals. A score in RANKS must be within the precision o
 """
 
 import csv
+import gc
 import gzip
 import hashlib
 import io
@@ -46,7 +47,6 @@ from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context, Decimal
 from fractions import Fraction
-from functools import lru_cache
 from itertools import chain
 from operator import add, mul
 from pathlib import Path
@@ -55,8 +55,11 @@ from typing import Any, NamedTuple
 Ratio = tuple[int, int]  # a numerator, and a positive denominator
 Matrix = tuple[list[dict[int, int]], int]  # rows of numerators by column, and their denominator
 
-DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,4})?")
+DECIMAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,4})?")
 ESCAPE = re.compile(r"\\([\\tnr]|x[0-9a-f]{2}|u[0-9a-f]{4})")
+POSITION = re.compile("[1-9][0-9]*")
+ENDS = "source", "target", "weight"
+READING = *ENDS, "header", "direction", "repeats", "loops"
 
 
 class NotProvenError(Exception):
@@ -95,7 +98,8 @@ class Vector:
         if isinstance(by, Vector):
             return Vector(list(map(mul, self.tops, by.tops)), self.bottom * by.bottom)
         factor, divisor = by.as_integer_ratio()
-        return Vector([top * factor for top in self.tops], self.bottom * divisor)
+        tops = self.tops if factor == 1 else [top * factor for top in self.tops]
+        return Vector(tops, self.bottom * divisor)
 
     def __abs__(self) -> "Vector":
         return Vector(list(map(abs, self.tops)), self.bottom)
@@ -154,7 +158,6 @@ def least_multiple(g: Vector, needed: Vector, pin: int = -1) -> Fraction:
     return Fraction(top * g.bottom, bottom * needed.bottom)
 
 
-@lru_cache(maxsize=4096)
 def decimal(text: str) -> Ratio:
     if len(text) > 2000 or not DECIMAL.fullmatch(text):  # 1e999999999 would be written out
         raise ValueError(f"{text[:40]!r} is not a decimal number of a usable size")
@@ -167,12 +170,13 @@ class Table:
     def __init__(self, path: str) -> None:
         self.path, self.data = path, Path(path).read_bytes()
         self.line = self.comments = 0
+        self.comment: list[str] = []  # the words of the last one
 
     def rows(self, nodes: Container[str] = ()) -> Iterator[list[str]]:
         """The first row sets the delimiter. # and % open a comment, unless they open a node."""
         raw = io.BytesIO(self.data)
         file = gzip.GzipFile(fileobj=raw) if self.data.startswith(b"\x1f\x8b") else raw
-        lines = enumerate(io.TextIOWrapper(file, "utf-8-sig", newline=""), 1)
+        lines = enumerate(io.TextIOWrapper(file, "utf-8-sig", "surrogateescape", newline=""), 1)
         delimiter, settled, self.comments = None, False, 0
         for self.line, line in lines:
             if not settled:
@@ -180,7 +184,7 @@ class Table:
                 delimiter = next((sign for sign in "\t;,|" if sign in unquoted), None)
             cells = line.rstrip("\r\n").split(delimiter)
             if line[0] in "#%" and cells[0] not in nodes:
-                self.comments += 1
+                self.comments, self.comment = self.comments + 1, re.findall(r"[^#%\s;,|]+", line)
                 continue
             if '"' in line:
                 text = chain([line], (more for _, more in lines))  # a quoted cell may span lines
@@ -196,12 +200,12 @@ class Table:
         try:
             return reader(self, *arguments)
         except (IndexError, StopIteration):
-            cause = "a cell is missing"
+            cause = "a row or a cell is missing"
         except KeyError as error:
             cause = f"the witness has no node {error}"
         except (ValueError, OverflowError, OSError, EOFError, zlib.error, csv.Error) as error:
             cause = str(error)
-        raise NotProvenError(f"{self.path}, line {self.line}: {cause}")
+        raise NotProvenError(f"{self.path}, line {self.line}: {cause:.200}")
 
 
 class Witness:
@@ -229,7 +233,7 @@ class Witness:
 
     def choice(self, key: str, default: str, *others: str) -> str:
         self.question[key] = value = self.fields.get(key, default)
-        require(value in (default, *others), f"the witness's {key} cannot be {value!r}")
+        require(value in (default, *others), f"the witness's {key} cannot be {value!r:.40}")
         return value
 
     def number(self, key: str, guess: bool = False) -> Fraction:
@@ -242,6 +246,10 @@ class Witness:
         require(value >= 0, f"the witness's {key} must be a decimal or a quotient, at least 0")
         self.question |= {} if guess else {key: text}
         return value
+
+    def question_so_far(self) -> str:
+        asked, self.question = self.question, {}
+        return "; ".join(f"{key} {value}" for key, value in asked.items())
 
     def guess(self, name: str) -> Vector:
         return self.columns.get(name) or self.ones * 0
@@ -256,58 +264,42 @@ class Witness:
         return v
 
 
-class Reading(NamedTuple):
-    """How rows become arcs."""
-
-    columns: tuple[str, ...]  # of the source, the target and any weight: names, or numbers from 1
-    header: bool = True
-    undirected: bool = False
-    merge: bool = False
-    no_loops: bool = False
-
-    def __str__(self) -> str:
-        source, target, *weight = map(repr, self.columns)
-        return (
-            f"Each row{' below the header' * self.header} is an arc from column {source} to column "
-            f"{target}{' and back' * self.undirected}, "
-            f"{f'with its weight in column {weight[0]}' if weight else 'of weight 1'}. "
-            f"Repeated arcs {'count once' if self.merge else 'add up'}, "
-            f"and loops are {'dropped' if self.no_loops else 'kept'}."
-        )
-
-
-def readings(table: Table, witness: Witness) -> list[Reading]:
-    """That of `katzrank export` if the file has the header of an export, and the witness's."""
-    ends, fields = ("source", "target", "weight"), witness.fields
-    columns = [fields.get(end, str(place)) for place, end in enumerate(ends, 1)]
-    flags = (fields.get(key) == "yes" for key in Reading._fields[1:])
-    stated = Reading(tuple(columns if "weight" in fields else columns[:2]), *flags)
-    header = tuple(next(table.rows(witness.nodes)))
-    return [*dict.fromkeys([Reading(header), stated])] if header in (ends, ends[:2]) else [stated]
-
-
-def read_arcs(table: Table, nodes: dict[str, int], reading: Reading, entries: bool) -> Matrix:
+def read_arcs(table: Table, witness: Witness, entries: bool) -> Matrix:
     """An arc from i to j goes into row j; but if these are a matrix's `entries`, into row i."""
-    lines, (columns, header, undirected, merge, no_loops) = table.rows(nodes), reading
-    names = next(lines) if header else []
+    nodes, lines = witness.nodes, table.rows(witness.nodes)
+    weighted = "weight" in witness.fields
+    columns = [witness.fields.get(end, "") for end in ENDS[: 2 + weighted]]
+    witness.question["columns"] = ", ".join(map("{!r} for the {}".format, columns, ENDS))
+    names = next(lines) if witness.choice("header", "no", "yes") == "yes" else []
+    if names and all(name in table.comment and name not in names for name in columns):
+        lines, names = chain([names], lines), table.comment  # the header is the comment above
+    if unknown := [name for name in columns if not (name in names or POSITION.fullmatch(name))]:
+        raise ValueError(f"there is no column {unknown[0]!r}")
     places = [names.index(name) if name in names else int(name) - 1 for name in columns]
-    require(min(places) >= 0, "the witness must number columns from 1")
+    undirected = witness.choice("direction", "directed", "undirected") == "undirected"
+    merge = witness.choice("repeats", "summed", "merged") == "merged"
+    loops = witness.choice("loops", "kept", "dropped") == "kept"
     start, end = places[1::-1] if entries else places[:2]
-    weighted, seen = len(places) == 3, [False] * len(nodes)
+    weight: Fraction | int = 1
     rows: list[dict[int, Any]] = [{} for _ in nodes]
+    seen: set[int] = set()
     for cells in lines:
         source, target = nodes[cells[start]], nodes[cells[end]]
-        seen[source] = seen[target] = True
-        weight = Fraction(*decimal(cells[places[2]])) if weighted else 1
-        if weight and not (no_loops and source == target):
-            row = rows[target]
-            if merge and row.get(source, weight) != weight:
-                raise ValueError("a repeated arc has another weight")
-            row[source] = row[source] + weight if source in row and not merge else weight
-            if undirected:
-                rows[source][target] = row[source]
-    lacking = [label for label, node in nodes.items() if not seen[node]]
-    require(nodes and not lacking, f"{table.path} lacks nodes of the witness: {lacking[:3]}")
+        row = rows[target]
+        if weighted:
+            weight = Fraction(*decimal(cells[places[2]]))
+            differs = merge and weight and row.get(source, weight) != weight
+            if differs or (weight < 0 and not entries):
+                raise ValueError("the weight is negative, or not the one that this arc had before")
+        if not weight or (not loops and source == target):
+            seen |= {source, target}
+            continue
+        row[source] = row[source] + weight if not merge and source in row else weight
+        if undirected:
+            rows[source][target] = row[source]
+    seen.update(*rows)
+    lacking = [label for label, node in nodes.items() if not (rows[node] or node in seen)]
+    require(nodes and not lacking, f"{table.path} lacks nodes of the witness: {lacking[:3]!r:.99}")
     if not weighted:
         return rows, 1
     bottom = math.lcm(*{weight.denominator for row in rows for weight in row.values()})
@@ -319,7 +311,7 @@ def read_scores(table: Table, nodes: dict[str, int]) -> dict[int, Ratio]:
     scores: dict[int, Ratio] = {}
     label_at, score_at, guarded = 0, 1, False
     for row, cells in enumerate(table.rows(nodes)):
-        if row == 0 and not DECIMAL.fullmatch(cells[1]):
+        if row == 0 and (cells[1] == "score" or not (cells[0] in nodes or DECIMAL.match(cells[1]))):
             label_at = next((cells.index(name) for name in ("id", "node") if name in cells), 0)
             score_at = cells.index("score") if "score" in cells else 1
             guarded = cells[:3] == ["node", "score", "rank"]  # katzrank's CSV writes =1 as '=1
@@ -337,7 +329,7 @@ def linear(
     m: Matrix, d: Vector, alpha: Fraction, b: Vector, witness: Witness, prefix: str = ""
 ) -> Enclosure:
     """The y with D·y = b + α·M·y."""
-    require(all(min(row.values()) >= 0 for row in m[0] if row), "a weight has the wrong sign")
+    require(all(min(row.values()) >= 0 for row in m[0] if row), "an entry has the wrong sign")
     y = witness.guess(f"{prefix}y") + witness.guess(f"{prefix}correction")
     z = witness.guess(f"{prefix}z").positive_part()
     residual = b + times(m, y) * alpha - d * y
@@ -412,9 +404,8 @@ def perron(a: Callable[[Vector], Vector], witness: Witness, support: Vector) -> 
     delta = min(map(distance_to_radius, {Fraction(0), witness.number("slack", guess=True)}))
     require(delta < radius, "the witness's radius does not fit this graph")
     error = z * support * least_multiple(z * (radius - delta) - inflow, residual + x * delta, pin)
-    return Enclosure(x - error, x + error).normalized(
-        witness.choice("normalize", "l2", "sum", "max")
-    )
+    norm = witness.choice("normalize", "l2", "sum", "max")
+    return Enclosure(x - error, x + error).normalized(norm)
 
 
 def eigenvector(m: Matrix, witness: Witness) -> Enclosure:
@@ -455,23 +446,19 @@ def judge(exact: Enclosure, listed: dict[int, Ratio], witness: Witness) -> Itera
         best, rival = extreme(max, exact.high, left_out)
         beaten = best > extreme(min, scores)[0] + precision
         require(not beaten, f"{rival!r} is left out, and may be better than a node that is listed")
-        if best <= extreme(min, exact.low)[0]:
-            yield "Proven: no node that is left out is better than one that is listed."
-        else:
-            yield "Proven: no node that is left out passes a listed score by over the precision."
+        apart = best <= extreme(min, exact.low)[0]
+        claim = "is better than a listed one" if apart else "passes a score by over the precision"
+        yield f"Proven: of the {len(left_out)} nodes that are left out, none {claim}."
 
 
-def statement(arcs: Table, ranks: Table, witness: Witness, reading: Reading) -> list[str]:
+def statement(arcs: Table, ranks: Table, witness: Witness) -> list[str]:
     witness.question.clear()
-    measure = witness.choice("measure", *MEASURES)
-    rows, _ = m = arcs.read(read_arcs, witness.nodes, reading, measure == "solve")
-    signs_fit = measure == "solve" or all(min(row.values()) >= 0 for row in rows if row)
-    require(signs_fit, "a weight is negative")
-    exact = MEASURES[measure](m, witness)
+    rows, _ = m = arcs.read(read_arcs, witness, witness.fields.get("measure") == "solve")
+    size = f"{len(rows)} nodes, {sum(map(len, rows))} arcs, {arcs.comments} lines of comment"
+    graph = f"Graph: {size}. Read with {witness.question_so_far()}."
+    exact = MEASURES[witness.choice("measure", *MEASURES)](m, witness)
     verdict = list(judge(exact, ranks.read(read_scores, witness.nodes), witness))
-    size = f"{len(rows)} nodes, {sum(map(len, rows))} arcs and {arcs.comments} comment lines"
-    question = "; ".join(f"{key} {value}" for key, value in witness.question.items())
-    return [f"Graph: {size}. {reading}", f"Question: {question}.", *verdict]
+    return [graph, f"Question: {witness.question_so_far()}.", *verdict]
 
 
 def check(paths: list[str]) -> list[str]:
@@ -480,15 +467,20 @@ def check(paths: list[str]) -> list[str]:
     arcs, ranks, guesses = tables = [Table(path) for path in paths]
     hashes = [f"SHA-256: {hashlib.sha256(file.data).hexdigest()}  {file.path}" for file in tables]
     witness, failures = guesses.read(Witness), []
-    for reading in arcs.read(readings, witness):
+    # The witness says how to read the user's own file. What `katzrank export` writes needs no help.
+    header, stated = arcs.read(lambda table: tuple(next(table.rows()))), witness.fields
+    question = {key: value for key, value in stated.items() if key not in READING}
+    exported = question | {end: end for end in header} | {"header": "yes"}
+    for witness.fields in [exported, stated] if header in (ENDS, ENDS[:2]) else [stated]:
         try:
-            return statement(arcs, ranks, witness, reading) + hashes
+            return statement(arcs, ranks, witness) + hashes
         except NotProvenError as error:
             failures.append(str(error))
     raise NotProvenError("; or, read as the witness says, ".join(dict.fromkeys(failures)))
 
 
 if __name__ == "__main__":
+    gc.disable()  # nothing here makes a cycle, and looking for them takes a tenth of the time
     try:
         report = "\n".join(check(sys.argv[1:]))
     except (NotProvenError, OSError, MemoryError) as error:
