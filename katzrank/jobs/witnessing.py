@@ -52,7 +52,7 @@ def question(space: Workspace, precision: Fraction) -> Witness:
 
 def linear_guesses(statement: Statement, prover: Prover, precision: Fraction) -> Witness:
     prover.prove(lambda _: _SHARE * float(precision))
-    (alpha,), inputs = statement.alphas(), statement._operands.inputs
+    alpha, inputs = prover._problem.systems[0].alpha, statement._operands.inputs
     columns = {name: vector.values for name, vector in inputs.items()}
     fields = {"alpha": written(alpha)} if "alphas" in statement.measure.options() else {}
     for name, solution in zip(("preference", "dangling"), prover._solutions, strict=False):

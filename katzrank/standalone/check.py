@@ -190,7 +190,7 @@ class Table:
                 text = chain([line], (more for _, more in lines))  # a quoted cell may span lines
                 cells = next(csv.reader(text, delimiter=delimiter or " ", skipinitialspace=True))
             elif " " in line:
-                cells = [cell.strip(" ") for cell in cells]
+                cells = [cell.strip(" ") for cell in cells] if len(cells) > 1 else line.split()
             if any(cells):
                 settled = True
                 yield cells
@@ -454,7 +454,7 @@ def judge(exact: Enclosure, listed: dict[int, Ratio], witness: Witness) -> Itera
 def statement(arcs: Table, ranks: Table, witness: Witness) -> list[str]:
     witness.question.clear()
     rows, _ = m = arcs.read(read_arcs, witness, witness.fields.get("measure") == "solve")
-    size = f"{len(rows)} nodes, {sum(map(len, rows))} arcs, {arcs.comments} lines of comment"
+    size = f"{len(rows)} nodes, {sum(map(len, rows))} arcs (comment lines: {arcs.comments})"
     graph = f"Graph: {size}. Read with {witness.question_so_far()}."
     exact = MEASURES[witness.choice("measure", *MEASURES)](m, witness)
     verdict = list(judge(exact, ranks.read(read_scores, witness.nodes), witness))
@@ -476,7 +476,8 @@ def check(paths: list[str]) -> list[str]:
             return statement(arcs, ranks, witness) + hashes
         except NotProvenError as error:
             failures.append(str(error))
-    raise NotProvenError("; or, read as the witness says, ".join(dict.fromkeys(failures)))
+    hint = ". If that is no plain edge list, export it" * failures[0].startswith(arcs.path)
+    raise NotProvenError("; or, read as the witness says, ".join(dict.fromkeys(failures)) + hint)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ A part is a function of a `Bench`, which times runs for it. It adds rows and tar
 """
 
 from scripts.bench.parts import (
+    checking,
     cluster,
     comparisons,
     files,
@@ -39,6 +40,7 @@ OTHERS = [
     kernels.threads,
     files.reading,
     files.bvgraph,
+    checking.checker,
     starting.startup,
     cluster.ranks,
     cluster.halos,
