@@ -16,7 +16,8 @@ from tests.commands import IMPORTS, PROJECT, call, spawn
 AWKWARD = ["#tag", "a,b", 'say "hi"', "=1+1", "'=x", "a\tb", "two\nlines", " é ", "back\\n", "-1"]
 OWN_FILES = {
     "comments": ("# a graph\n% of four\n1 2\n2  3\n\n# more\n3 1\n3 4", ""),
-    "header in a comment": ("# Nodes: 3\r\n# FromNodeId\tToNodeId\r\n1\t2\r\n2\t3\r\n3 1\r\n", ""),
+    "mixed blanks": ("1\t2\n2\t3\n3 1\n1\t3\n", "--delimiter space"),
+    "header in a comment": ("# Nodes: 3\r\n# FromNodeId\tToNodeId\r\n1\t2\r\n2\t3\r\n", ""),
     "byte-order mark": ("\ufeffto;from;Weight\nb;a;.5\nc; b ;1e-1\na;b;2\nd;d;0\n", ""),
     "quotes": ('"from","to"\n"a,1","b ""B"""\n"b ""B""",c\n#tag,c\nc,#tag\n', ""),
     "merged": ("1,2,2019\n1,2,2020\n1,3,2020\n3,1,2021\n", ""),
