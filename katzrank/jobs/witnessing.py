@@ -1,16 +1,17 @@
 """What a witness holds: how the arcs were read, the question, and the solver's guesses."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from katzrank.base.arrays import Floats, frozen
+from katzrank.base.errors import NotCertifiedError
 from katzrank.certify.digits import written
 from katzrank.certify.exact import UNIT
 from katzrank.certify.residual import ceiling, residual
-from katzrank.certify.system import ONES, System
+from katzrank.certify.system import ONES, ZEROS, System
 from katzrank.engine.eigenrun import EigenRun
 from katzrank.engine.prover import Prover
 from katzrank.engine.statement import Statement
@@ -20,6 +21,7 @@ from katzrank.publish.witness import Witness
 
 # The share of the precision that the guesses may use up. The rest is left to the ranking.
 _SHARE = 1e-4
+_MOST_TRIES = 12
 
 
 def reading(graph: Graph) -> Witness:
@@ -59,7 +61,7 @@ def linear_guesses(statement: Statement, prover: Prover, precision: Fraction) ->
         system, (y, correction, majorant) = solution._system, solution.proposal(True)
         assert majorant
         correction = np.zeros(len(y)) if correction is None else correction
-        z = majorant(_room_for_residual(system, y, correction))
+        z = _positive(system, majorant, _room_for_residual(system, y, correction))
         # A measure may solve for its vector times ±2ᵏ.
         given = columns.get(name, ONES)
         largest = np.abs(given).argmax()
@@ -96,6 +98,18 @@ def _room_for_residual(system: System, y: Floats, correction: Floats) -> Floats:
     rest = System(system.matrix, system.alpha, frozen(residual(system, y, doubt)))
     bound, size = ceiling(rest, correction, doubt), np.abs(y) * system.matrix.rows.divisors
     return bound + size * (bound.max() / size.max()) if size.any() else bound
+
+
+def _positive(system: System, majorant: Callable[[Floats], Floats], wanted: Floats) -> Floats:
+    """A z with (D − αM)·z > 0. Sweeps may stop short of that where z fades along a path."""
+    homogeneous = System(system.matrix, system.alpha, ZEROS)
+    for _ in range(_MOST_TRIES):
+        z, doubt = majorant(wanted.copy()), np.zeros(len(wanted))
+        shortfall = residual(homogeneous, z, doubt) + doubt
+        if (shortfall < 0).all():
+            return z
+        wanted += 16 * np.maximum(shortfall, 0)
+    raise NotCertifiedError("no witness was found: alpha is too near to its limit.")
 
 
 def _as_text(fields: Mapping[str, Any]) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import ast
 import gzip
 import hashlib
+import random
 import sys
 from fractions import Fraction
 
@@ -10,6 +11,7 @@ import networkx as nx
 import pytest
 
 import katzrank
+from tests import zoo
 from tests.checking import bound_in, check, checker, edge_list, witnessed
 from tests.commands import IMPORTS, PROJECT, call, spawn
 
@@ -106,6 +108,12 @@ def test_scores_of_any_size(options, tmp_path):
     words = [vector(it) if it in ("1e-250", "1e300", "1e-200") else it for it in options.split()]
     graph = edge_list(tmp_path / "arcs", 20, {(node, node + 1): 1 for node in range(19)})
     assert "all 20 scores" in check(graph, *witnessed(tmp_path, words[0], graph, *words[1:]))
+
+
+def test_scores_that_fade_along_a_chain_of_triangles(tmp_path):
+    size, arcs = zoo.draw(zoo.chain, random.Random("chain 2"), 1000)
+    graph = edge_list(tmp_path / "arcs", size, arcs)
+    assert "Proven" in check(graph, *witnessed(tmp_path, "articlerank", graph, "--seed", 117))
 
 
 def test_weights_that_a_program_holds_as_doubles(tmp_path):
