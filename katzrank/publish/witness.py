@@ -29,6 +29,8 @@ class Witness:
 
 
 def witness_kind(path: Path) -> Kind:
+    if path == Path("-"):
+        raise UsageError("a witness needs the name of a file. For a pipe, give /dev/stdout and -q.")
     if (suffix := path.suffix.lower()) in (".zst", ".bz2", ".xz", ".zip", ".parquet"):
         raise UsageError(f"{path}: a witness is text, plain or gzipped. Try .witness.gz.")
     return Kind(compression="gzip" if suffix == ".gz" else None)

@@ -194,6 +194,46 @@ def test_what_is_accepted_is_true(question, tmp_path):
     assert min(outcomes["accepted"], outcomes["refused"]) > ROUNDS / 8
 
 
+PINNED = "measure eigenvector, normalize max, slack 0, pin a"
+FORGERIES = {  # the arcs, the scores, the question and the guesses; each residual is 0
+    "past the radius, with a negative z": (
+        "a b 1, b a 1",
+        "a -1, b -1",
+        "measure katz, alpha 2, node y z, a -1 -1, b -1 -1",
+    ),
+    "PageRank past 1, on a path": (
+        "a b 1",
+        "a -0.5, b -1.5",
+        "alpha 2, dangling nowhere, node y z, a 1 1, b 3 9",
+    ),
+    "stages that cut the dominant cycle": (
+        "a a 1, b c 2, c b 2",
+        "a 1, b 0, c 0",
+        f"{PINNED}, radius 1, node y z stage, a 1 0 2, b 0 1 0, c 0 1 1",
+    ),
+    "stages that hide what the pin feeds": (
+        "a a 1, a b 1",
+        "a 1, b 0",
+        f"{PINNED}, radius 1, node y z stage, a 1 0 0, b 0 1 1",
+    ),
+    "one of two eigenvectors": (
+        "a a 1, b b 1",
+        "a 1, b 0",
+        f"{PINNED}, radius 1, node y z, a 1 0, b 0 1",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", FORGERIES)
+def test_a_forgery_is_refused(name, tmp_path):
+    arcs, scores, guesses = FORGERIES[name]
+    witness = f"katzrank-witness 1, source 1, target 2, weight 3, precision 1e-9, {guesses}"
+    for file, text in {"a": arcs, "r": scores, "w": witness}.items():
+        (tmp_path / file).write_text(text.replace(", ", "\n"))
+    with pytest.raises(checker.NotProvenError, match=r"z does not fit|below 1|lower one|pin is"):
+        check(*(tmp_path / file for file in "arw"))
+
+
 JUNK = [b"", b"\n", b"\t", b'"', b"\xff", b"\0", b"e999999999", b"9" * 5000, b"nan", b"inf", b"/0"]
 
 
