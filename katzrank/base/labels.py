@@ -12,6 +12,8 @@ from katzrank.base.arrays import Bytes, Ints
 
 MISSING = -1
 _SHOWN = 10
+_MOST_PASSES = 8  # over the labels, in a search for as many others
+_STRETCH = 1 << 16  # labels that are hashed at once, at least
 
 
 class Labels(Sequence[str]):
@@ -29,11 +31,25 @@ class Labels(Sequence[str]):
     def _text(self, node: int) -> str: ...
 
     def find(self, wanted: "Labels") -> Ints:
-        """The position of each wanted label, or MISSING."""
+        """The first position of each wanted label, or MISSING.
+
+        A hash table takes some 130 bytes a label. So the wanted labels are hashed, a share of them
+        at a time, and these are passed along each table.
+        """
         import pyarrow.compute as pc
 
-        found = pc.index_in(wanted.to_arrow(), value_set=self.to_arrow())
-        return np.asarray(found.fill_null(MISSING), dtype=np.int64)
+        own, texts = self.to_arrow(), wanted.to_arrow()
+        found = np.full(len(texts), MISSING)
+        share = max(len(own) // _MOST_PASSES + 1, _STRETCH)
+        for first in range(0, len(texts), share):
+            coded = texts[first : first + share].dictionary_encode()
+            places = np.full(len(coded.dictionary) + 1, MISSING)  # the last is for all others
+            for start in reversed(range(0, len(own), 2 * share)):
+                hits = pc.index_in(own[start : start + 2 * share], value_set=coded.dictionary)
+                rows = np.asarray(hits.fill_null(-1))
+                places[rows[::-1]] = np.arange(start + len(rows) - 1, start - 1, -1)
+            found[first : first + share] = places[np.asarray(coded.indices)]
+        return found
 
     def renamed(self, labels: "Labels", names: "Labels") -> "Labels":
         """These labels, with each one that is among `labels` replaced by its name."""

@@ -42,6 +42,10 @@ class ReadOptions:
     def __post_init__(self) -> None:
         object.__setattr__(self, "where", tuple(self.where))  # JSON gives back a list
 
+    def gives(self, option: str) -> bool:
+        """Whether an option has another value than its default."""
+        return bool(getattr(self, option) != getattr(ReadOptions, option))
+
     def or_else(self, recorded: "ReadOptions") -> "ReadOptions":
         """These options if any of them decides the graph, and otherwise the recorded ones."""
         if replace(self, names=None, strict=False) != ReadOptions():

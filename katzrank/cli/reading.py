@@ -4,6 +4,7 @@ import click
 
 from katzrank.cli.command import flag, option, section
 from katzrank.cli.values import FILE
+from katzrank.formats.registry import FORMAT_NAMES
 
 reading = section(
     "Reading the graph",
@@ -40,7 +41,10 @@ reading = section(
         metavar="COL=VALUE",
         multiple=True,
     ),
-    flag("--bipartite", "Each column numbers its own nodes: source 1 is not target 1."),
+    flag(
+        "--bipartite",
+        "Source 1 is not target 1: each column, or each side of a matrix, numbers its own nodes.",
+    ),
     flag("--unweighted", "Ignore the weights that the file declares."),
     option(
         "--undirected/--directed",
@@ -56,9 +60,7 @@ reading = section(
     flag("--no-loops", "Drop the arcs from a node to itself."),
     option(
         "--format",
-        "Overrule the detected format: edges, csv, tsv, adjacency, mtx, smat, graph-txt, matrix, "
-        "graphml, gexf, gml, pajek, dot, json, jsonl, metis, dimacs, sif, ntriples, parquet, "
-        "arrow, xlsx, npz or bvgraph.",
+        f"Overrule the detected format: {', '.join(FORMAT_NAMES)}.",
         metavar="NAME",
     ),
     option("--member", "Which file of an archive is the graph.", metavar="NAME"),

@@ -1,6 +1,6 @@
 """A fault found by code that sees a batch of rows, and not the file that they came from."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from katzrank.base.arrays import Mask
@@ -31,3 +31,13 @@ def located(place: Callable[[int], str]) -> Iterator[None]:
 def shown(text: str) -> str:
     """Text from a file, short and safe enough for a message."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """A few names, safe to print."""
+    first = (name if name.isprintable() else ascii(name) for name in names[:most])
+    return ", ".join(first) + f" and {len(names) - most:,} more" * (len(names) > most)
+
+
+def quoted(names: Iterable[str], most: int = 8) -> str:
+    return listed([*map(shown, names)], most)

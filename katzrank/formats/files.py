@@ -1,6 +1,7 @@
-"""A graph in one file or in several parts, each sent to the reader of its format."""
+"""From a file, a folder or an archive to its parts, and from each part to its format's reader."""
 
-from collections.abc import Iterator
+import os
+from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -8,91 +9,124 @@ from pathlib import Path
 from katzrank.base.arcs import ArcBatch, Reading
 from katzrank.base.errors import InputError, UsageError
 from katzrank.base.options import ReadOptions, Resources
-from katzrank.formats import columnar
-from katzrank.formats.bundles.bundle import Part
-from katzrank.formats.bundles.partitions import partitioned_header
+from katzrank.formats.containers.bundle import Part, Selection
+from katzrank.formats.containers.decoding import TextStream
+from katzrank.formats.containers.folders import Folder
+from katzrank.formats.containers.streams import (
+    STANDARD_INPUT,
+    Origin,
+    Packed,
+    Stream,
+    read_to_the_end,
+    unpack,
+)
+from katzrank.formats.guessing.formats import binary_format, declared_encoding, text_format
+from katzrank.formats.guessing.members import select, select_in_folder
 from katzrank.formats.intake import Intake
-from katzrank.formats.parts import Parts
-from katzrank.formats.signatures import binary_format, is_json_lines
-from katzrank.formats.streams import STANDARD_INPUT, Stream, read_to_the_end
-from katzrank.formats.texts import DELIMITERS, Texts
+from katzrank.formats.listings.nodes import add_nodes
+from katzrank.formats.registry import Format
 
-# The formats whose rows can be spread over several files. Any other file is a whole graph.
-_IN_PARTS = ("edges", "adjacency", "parquet", "arrow", "jsonl", "ntriples", "sif")
 _BYTES_AN_ARC = 12
 _LONG_PIPE = 1 << 22
 
 
 class GraphFiles:
     def __init__(self, source: str | Path, options: ReadOptions, resources: Resources) -> None:
-        if options.delimiter is None and options.format in DELIMITERS:
-            options = replace(options, delimiter=DELIMITERS[options.format])
+        self._source = source
         self._name = "standard input" if source == STANDARD_INPUT else str(source)
         self._intake = Intake(options, resources)
-        self._parts = Parts(source, self._intake)
-        self._texts = Texts(self._intake, self._settle)
-        self._format: str | None = None
+        self._member = options.member  # until it has been used
+        self._format: Format | None = None
 
     def batches(self) -> Iterator[ArcBatch]:
-        with closing(self._parts.streams()) as streams:
-            for stream, part in streams:
-                if stream.peek(1):
-                    yield from self._part_batches(stream, part)
-        yield from self._texts.finish()
+        intake = self._intake
+        try:
+            with closing(self._streams()) as streams:
+                for stream in streams:
+                    if stream.peek(1):
+                        yield from self._part_batches(stream)
+            if intake.edge_lists:
+                yield from intake.edge_lists.finish()
+        except InputError as error:
+            if not intake.part.is_loose:
+                raise
+            raise InputError(
+                f"{error} The files in {self._name} were read as one graph. If they are "
+                "different tables, choose one with --member."
+            ) from error
         if self._format is None:
             raise InputError(f"{self._name} is empty.")
 
     def finish(self) -> Reading:
+        add_nodes(self._intake)
+        if self._intake.parts > 1:
+            self._intake.facts["parts"] = self._intake.parts
+        return self._intake.finish(self._name)
+
+    def _streams(self) -> Generator[Stream, None, None]:
+        """Each is open, and is the intake's `part`, until the next is asked for."""
+        source = self._source
+        if source == STANDARD_INPUT or not os.path.isdir(source):
+            yield from self._within(Origin(source), Part(str(source)))
+            return
+        folder = Folder(Path(source))
+        selection = select_in_folder(folder, self._member, self._intake.account)
+        for part in self._parts(selection, folder.name):
+            yield from self._within(Origin(folder.path / part.file), part)
+
+    def _within(self, packed: Stream, part: Part) -> Iterator[Stream]:
+        with unpack(packed) as stream:
+            if isinstance(stream, Packed) and not stream.container:
+                selection = select(stream.archive, self._member, self._intake.account, True)
+                for inner in self._parts(selection, stream.name):
+                    keys, is_loose = (
+                        part.partition | inner.partition,
+                        part.is_loose | inner.is_loose,
+                    )
+                    yield from self._within(
+                        stream.member(inner.file), replace(inner, partition=keys, is_loose=is_loose)
+                    )
+            elif self._member is not None:
+                raise UsageError(f"{stream.name} is no archive or folder. Drop --member.")
+            else:
+                self._intake.part = part
+                yield stream
+
+    def _parts(self, selection: Selection, name: str) -> list[Part]:
+        intake, self._member = self._intake, selection.inner_member
+        parts = intake.filter.pruned(selection.parts, name, intake.account)
+        intake.options = replace(intake.options, where=tuple(map(str, intake.filter.conditions)))
+        intake.parts += len(parts) - 1
+        return parts
+
+    def _part_batches(self, stream: Stream) -> Iterator[ArcBatch]:
         intake = self._intake
-        if intake.options.nodes is not None:
-            from katzrank.formats.nodes.extra import add_nodes
-
-            add_nodes(intake.options.nodes, intake)
-        if self._parts.count > 1:
-            intake.facts["parts"] = self._parts.count
-        return intake.finish(self._name)
-
-    def _part_batches(self, stream: Stream, part: Part) -> Iterator[ArcBatch]:
-        intake, alone = self._intake, self._parts.count == 1
         if stream.compression:
             intake.facts["compression"] = ", ".join(stream.compression)
-        found = binary_format(stream) or intake.options.format
-        if found is None and intake.options.delimiter is None and is_json_lines(stream):
-            found = "jsonl"
-        if intake.options.sheet is not None and found != "xlsx":
-            raise UsageError(f"{stream.name} is no workbook. Drop --sheet.")
-        if found == "npz":
-            from katzrank.formats.sparse import npz_batches
+        if found := binary_format(stream, intake.options):
+            yield from self._read(found, stream)
+            return
+        intake.expect(intake.parts * _likely_size(stream) // _BYTES_AN_ARC)
+        encoding = intake.options.encoding or declared_encoding(stream)
+        with read_to_the_end(stream) as raw, TextStream(raw, encoding) as text:
+            if found := text_format(text, intake.options, intake.account, self._format):
+                yield from self._read(found, text)
+            intake.facts["encoding"] = text.encoding_used
+            if text.guess:
+                intake.account.doubt(text.guess)
 
-            self._settle(found, stream)
-            yield from npz_batches(stream, intake)
-        elif found == "npy":
-            from katzrank.formats.interchange import npy
-
-            self._settle(found, stream)
-            yield from npy.batches(stream, intake)
-        elif found in columnar.FORMATS:
-            self._settle(found, stream)
-            yield from columnar.batches(found, stream, part, intake)
-        elif part.partition and (header := partitioned_header(stream, part, intake)):
-            from katzrank.formats.columnar.arcs import table_batches
-            from katzrank.formats.columnar.delimited import delimited_table
-
-            self._settle("edges", stream)
-            yield from table_batches(delimited_table(stream, header, part), intake)
-        else:
-            intake.expect(self._parts.count * _likely_size(stream) // _BYTES_AN_ARC)
-            with read_to_the_end(stream) as text:
-                yield from self._texts.batches(text, alone)
-
-    def _settle(self, found: str, stream: Stream) -> None:
-        several = self._parts.count > 1
-        if self._format not in (None, found) or (several and found not in _IN_PARTS):
+    def _read(self, found: Format, stream: Stream) -> Iterator[ArcBatch]:
+        intake = self._intake
+        if self._format not in (None, found) or (intake.parts > 1 and not found.in_parts):
             raise InputError(
-                f"{stream.name} ({found}) cannot be one graph with the other files in "
-                f"{self._name}. Choose one with --member."
+                f"{stream.name} ({found.name}) cannot be one graph with the other files."
+                + " Choose one with --member." * (not intake.part.is_loose)
             )
-        self._format = found
+        if intake.options.sheet is not None and found.name != "xlsx":
+            raise UsageError(f"{stream.name} is no workbook. Drop --sheet.")
+        found.check(intake.options, stream.name)
+        self._format, intake.facts["format"] = found, found.name
+        return found.read(stream, intake)
 
 
 def _likely_size(stream: Stream) -> int:

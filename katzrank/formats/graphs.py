@@ -8,48 +8,15 @@ from pathlib import Path
 from katzrank.base.arcs import ArcSource
 from katzrank.base.errors import InputError, UsageError
 from katzrank.base.options import ReadOptions, Resources
-from katzrank.formats.bundles.folders import Folder, parts_of, select_in_folder
+from katzrank.formats.account import Account
 from katzrank.formats.bvgraph import find_bvgraph
-from katzrank.formats.streams import STANDARD_INPUT
+from katzrank.formats.containers.folders import Folder, parts_of
+from katzrank.formats.containers.streams import STANDARD_INPUT
+from katzrank.formats.guessing.members import select_in_folder
+from katzrank.formats.registry import DELIMITED, FORMAT_NAMES, FORMATS, format_named
 
-FORMATS = (
-    "edges",
-    "csv",
-    "tsv",
-    "adjacency",
-    "mtx",
-    "smat",
-    "graph-txt",
-    "graphml",
-    "gml",
-    "gexf",
-    "pajek",
-    "dot",
-    "json",
-    "jsonl",
-    "metis",
-    "dimacs",
-    "sif",
-    "ntriples",
-    "matrix",
-    "parquet",
-    "arrow",
-    "xlsx",
-    "npz",
-    "bvgraph",
-)
-
-_OTHER_NAMES = {
-    "edgelist": "edges",
-    "edge-list": "edges",
-    "adjlist": "adjacency",
-    "matrix-market": "mtx",
-    "matrixmarket": "mtx",
-    "ndjson": "jsonl",
-    "feather": "arrow",
-    "xls": "xlsx",
-    "ods": "xlsx",
-}
+# Part of every key of the cache. Raise it when some file comes to be read or doubted otherwise.
+REVISION = 2
 
 
 def input_files(source: str | Path, options: ReadOptions) -> list[Path] | None:
@@ -66,9 +33,8 @@ def read_graph(source: str | Path, options: ReadOptions, resources: Resources) -
     options = _settled(options)
     if source != STANDARD_INPUT and _bvgraph(source, options):
         from katzrank.formats.bvgraph import read_bvgraph
-        from katzrank.formats.columns import refuse_table_options
 
-        refuse_table_options(options, str(source))
+        FORMATS["bvgraph"].check(options, str(source))
         return read_bvgraph(source, options, resources)
     if options.format == "bvgraph" or options.reader == "webgraph":
         raise InputError(f"{source} is no BVGraph: that is a .graph file with its .properties.")
@@ -83,10 +49,11 @@ def _settled(options: ReadOptions) -> ReadOptions:
         raise UsageError("--weight and --unweighted contradict each other. Give one.")
     if options.format is None:
         return options
-    name = _OTHER_NAMES.get(options.format.lower(), options.format.lower())
-    if name not in FORMATS:
-        raise UsageError(f"--format {options.format} is not known. Try {', '.join(FORMATS)}.")
-    return replace(options, format=name)
+    if (name := options.format.lower()) in DELIMITED:
+        return replace(options, format=name, delimiter=options.delimiter or DELIMITED[name])
+    if not (stated := format_named(name)):
+        raise UsageError(f"--format {options.format} is not known. Try {', '.join(FORMAT_NAMES)}.")
+    return replace(options, format=stated.name)
 
 
 def _bvgraph(source: str | Path, options: ReadOptions) -> tuple[Path, Path] | None:
@@ -97,7 +64,7 @@ def _deciding(path: Path, member: str | None) -> list[Path]:
     """A file itself, or the parts of a folder and the files that bore on their choice."""
     if not os.path.isdir(path):
         return [path]
-    selection = select_in_folder(Folder(path), member)
+    selection = select_in_folder(Folder(path), member, Account(ReadOptions()))
     return [path / file for file in (*(it.file for it in selection.parts), *selection.consulted)]
 
 

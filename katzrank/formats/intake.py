@@ -1,30 +1,41 @@
 """What one reading of a graph gathers, whatever its format and however many its files."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from katzrank.base.arcs import ArcBatch, Reading
-from katzrank.base.arrays import Floats
+from katzrank.base.arrays import Floats, Ids, Mask
 from katzrank.base.errors import InputError, UsageError
 from katzrank.base.labels import Labels
 from katzrank.base.machine import memory_budget
 from katzrank.base.options import ReadOptions, Resources
-from katzrank.formats.columns import Columns, refuse_table_options
+from katzrank.formats.account import Account
+from katzrank.formats.cells.cells import Cells
+from katzrank.formats.cells.conditions import RowFilter
+from katzrank.formats.cells.keys import Keys, unchecked_keys
+from katzrank.formats.cells.meaning import Notation
+from katzrank.formats.containers.bundle import Part
 from katzrank.formats.faults import shown
-from katzrank.formats.filters import RowFilter
+from katzrank.formats.guessing.columns import Columns, choose_columns
+from katzrank.formats.guessing.evidence import judge_columns
+from katzrank.formats.guessing.labels import doubts_about
+from katzrank.formats.guessing.samples import Sample
 from katzrank.formats.limits import check_node_count
-from katzrank.formats.nodes.doubts import doubts_about
-from katzrank.formats.nodes.ends import EndSample
-from katzrank.formats.nodes.keys import Keys
-from katzrank.formats.nodes.numbering import ByIndex, ByLabel, ByValue, Declared, Numbering
-from katzrank.formats.nodes.promise import Promise
+from katzrank.formats.nodes.numbering import ByIndex, ByLabel, ByValue, Declared, Numbering, Promise
 from katzrank.formats.nodes.sides import UNNAMED, TwoSides
+
+if TYPE_CHECKING:
+    from katzrank.formats.tables.edges import EdgeLists
 
 _NUMBERINGS: dict[str, Callable[[int], Numbering]] = {
     "label": ByLabel,
     "integer": ByValue,
     "index": ByIndex,
 }
+TWO_MODE = "If its rows and its columns are different nodes, give --bipartite."
+_REMEMBERED = 1 << 17  # labels, by which the column of nodes in --nodes is known
 
 
 class Intake:
@@ -32,42 +43,40 @@ class Intake:
         self.options = options
         self.resources = resources
         self.budget = memory_budget(resources)
+        self.account = Account(options)
+        self.filter = RowFilter(options.where)
         self.numbering: Numbering = _NUMBERINGS[options.ids](self.budget)
-        self.signed = options.matrix is not None  # weights may be negative
+        self.notation = Notation.stated_in(options)  # for a reader that guesses none
         self.undirected = False  # as the file has it
         self.exact_weights = True
         self.facts: dict[str, Any] = {}
-        self.notes: list[str] = []
-        self.doubts: list[str] = []
-        self.filter = RowFilter(options.where)
         self.names: tuple[Labels, Labels] | None = None  # some labels, and what to print for each
-        self._is_table = False
-        self._id_spaces: tuple[str, str] | None = None
-        self._ends: EndSample | None = None
-        self._promise: Promise | None = None
+        self.promise: Promise | None = None
+        self.part, self.parts = Part(""), 1  # that is being read, and their count as far as known
+        # What the parts so far have left for those to come.
+        self.edge_lists: EdgeLists | None = None
+        self.blank_nodes = np.empty(0, np.int64)
+        self._table: tuple[Columns, Sample] | None = None
+        self._remembered = np.empty(0, np.int64)
 
     def expect(self, arcs: int) -> None:
         if isinstance(self.numbering, ByLabel):
             self.numbering.expected_arcs = max(self.numbering.expected_arcs, arcs)
 
-    def declare_nodes(self, nodes: int, first: int, place: str) -> None:
-        """For a format that states its own nodes."""
-        refuse_table_options(self.options, place)
-        check_node_count(nodes, self.budget, f"{place}: the header")
-        self.numbering = Declared(nodes, first)
-
-    def begin_table(self, columns: Columns, place: str) -> None:
-        """For a format with a row for each arc: call before the rows of each part."""
-        if not self._is_table:
-            self._is_table, self._id_spaces = True, columns.id_spaces
-            self._ends = EndSample(columns) if columns.positional else None
-        elif columns.id_spaces != self._id_spaces:
+    def declare_nodes(self, rows: int, columns: int, first: int, place: str) -> None:
+        """For a matrix of this shape, or any format that counts its nodes from `first`."""
+        if self.options.nodes:
+            raise UsageError(f"{place}: this format states its own nodes. Drop --nodes.")
+        if rows != columns and not self.options.bipartite:
             raise InputError(
-                f"{place} joins other kinds of node than the parts before it. Rank it by itself."
+                f"{place}: the matrix is {rows:,} by {columns:,}, not square. {TWO_MODE}"
             )
-        self.doubts += columns.doubts
-        if self._id_spaces or self.options.bipartite:
-            self.part_sides(place, self._id_spaces or UNNAMED)
+        check_node_count(
+            rows + columns * self.options.bipartite, self.budget, f"{place}: the header"
+        )
+        self.numbering = Declared(rows, first)
+        if self.options.bipartite:
+            self.numbering = TwoSides((self.numbering, Declared(columns, first)), UNNAMED)
 
     def part_sides(self, place: str, names: tuple[str, str] = UNNAMED) -> None:
         """Sources and targets each number their own nodes."""
@@ -80,29 +89,64 @@ class Intake:
             )
         side = _NUMBERINGS[self.options.ids]
         self.numbering = TwoSides((side(self.budget // 2), side(self.budget // 2)), names)
-        self.facts["bipartite"] = True
 
-    def promise_nodes(self, counts: tuple[int, int], place: str) -> None:
-        """For a table that says how many nodes each column numbers from 1, with arcs or not."""
-        if isinstance(self.numbering, TwoSides) or counts[0] == counts[1]:
-            self._promise = Promise(counts, place)
+    def columns_for(
+        self, titles: Sequence[str], sample: Callable[[], Sample], place: str
+    ) -> Columns:
+        """For each part of a table. Its folders' keys follow its own columns.
+
+        The first rows choose the columns. The choice is judged once there are rows enough.
+        """
+        keys = [key for key in self.part.partition if key not in titles]
+        columns, seen = self._table or (None, None)
+        if columns and seen and seen.rows and columns.titles == (*titles, *keys):
+            if seen.is_full:
+                return columns
+            seen = seen.followed_by(sample().with_keys(self.part))
+        else:
+            self._judge_table(full=False)
+            earlier = columns if seen and seen.rows else None
+            seen = sample().with_keys(self.part)
+            columns = choose_columns(seen, self.options, self.account, place)
+            self._begin_table(columns, earlier, place)
+        self._table = columns, seen
+        self._judge_table(full=True)
+        return columns
+
+    def number(self, keys: Keys, is_target: bool = False, remember: bool = True) -> Ids:
+        if remember and self.options.nodes and len(self._remembered) < _REMEMBERED:
+            self._remembered = np.append(self._remembered, keys.values[: _REMEMBERED // 2])
+        return self.numbering.number(keys, is_target) if len(keys) else np.empty(0, np.uint32)
+
+    def knows(self, labels: Sequence[str]) -> Mask:
+        """Which of these are among the first labels of the graph."""
+        return np.isin(unchecked_keys(Cells.of(labels)).values, self._remembered)
 
     def batch(self, sources: Keys, targets: Keys, weights: Floats | None) -> ArcBatch:
-        for watcher in self._ends, self._promise:
-            if watcher:
-                watcher.see(sources, targets)
-        number = self.numbering.number
-        return ArcBatch(number(sources), number(targets, is_target=True), weights)
+        if self.promise and len(sources):
+            self.promise.see(sources, targets)
+        batch = ArcBatch(self.number(sources), self.number(targets, is_target=True), weights)
+        self.account.see(batch)
+        return batch
+
+    def with_mirrors(self, batch: ArcBatch, two_way: Mask) -> ArcBatch:
+        """In a directed graph, an edge is two arcs."""
+        if not (back := two_way & (batch.sources != batch.targets)).any():
+            return batch
+        self.account.note("Directions are mixed: each undirected edge became two arcs.")
+        return ArcBatch(
+            np.append(batch.sources, batch.targets[back]),
+            np.append(batch.targets, batch.sources[back]),
+            None if batch.weights is None else np.append(batch.weights, batch.weights[back]),
+        )
 
     def finish(self, name: str) -> Reading:
-        if not self._is_table and (self.options.where or self.options.bipartite):
-            raise UsageError(f"{name} is no table of arcs. Drop --where and --bipartite.")
-        if self.options.where:
-            self.notes.append(self.filter.note(name))
-            self.doubts += self.filter.doubts()
+        self._judge_table(full=False)
+        if self.filter.conditions:
+            self.filter.report(name, self.account)
             self.facts["rows_filtered_out"] = self.filter.dropped
-        if self._promise:
-            self._promise.keep(self.numbering, self.budget)
+        if self.promise:
+            self.promise.keep(self.numbering, self.budget)
         labels, renumbering = self.numbering.finish()
         if not len(labels):
             raise InputError(f"{name} has no arcs and no nodes.")
@@ -110,21 +154,40 @@ class Intake:
         undirected = self.undirected if stated is None else stated
         self.facts["ids"] = "declared" if isinstance(self.numbering, Declared) else self.options.ids
         self._remark_on_nodes(labels)
-        notes, doubts = (tuple(dict.fromkeys(each)) for each in (self.notes, self.doubts))
+        remarks = self.account.notes, self.account.doubts
         names = self.names and labels.renamed(*self.names)
         return Reading(
-            labels, renumbering, undirected, self.exact_weights, self.facts, notes, doubts, names
+            labels, renumbering, undirected, self.exact_weights, self.facts, *remarks, names
         )
+
+    def _begin_table(self, columns: Columns, earlier: Columns | None, place: str) -> None:
+        if earlier and columns.id_spaces != earlier.id_spaces:
+            raise InputError(
+                f"{place}: it joins other kinds of node than the parts before. Rank it by itself."
+            )
+        if earlier and not columns.goes_with(earlier):
+            raise InputError(
+                f"{place}: it has other columns or directions than the parts before. Give "
+                "--source and --target, --unweighted, or --directed or --undirected."
+            )
+        self.facts |= columns.facts()
+        self.undirected |= columns.undirected
+        if columns.id_spaces or self.options.bipartite:
+            self.part_sides(place, columns.id_spaces or UNNAMED)
+
+    def _judge_table(self, full: bool) -> None:
+        """A sample is judged as soon as it is full, or else when no more of it will come."""
+        if self._table and self._table[1].is_full == full:
+            judge_columns(*self._table, self.options, self.account)
 
     def _remark_on_nodes(self, labels: Labels) -> None:
         typed: tuple[Labels, ...] = (labels,)
         if isinstance(self.numbering, TwoSides):
-            typed = self.numbering.unprefixed
+            typed, self.facts["bipartite"] = self.numbering.unprefixed, True
             source, target = (shown(label) for label in self.numbering.examples)
-            self.notes.append(
-                f"Each column numbers its own nodes, which get labels like {source} and {target}."
+            self.account.note(
+                f"Each side numbers its own nodes, which get labels like {source} and {target}."
             )
-        if self._ends:
-            self.doubts += self._ends.doubts(sides_apart=len(typed) > 1)
         for side in () if self.options.verbatim else typed:
-            self.doubts += doubts_about(side, quotes_settled=self.options.quote is not None)
+            for doubt in doubts_about(side, quotes_settled=self.options.quote is not None):
+                self.account.doubt(doubt)

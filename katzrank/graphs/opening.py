@@ -14,6 +14,7 @@ from katzrank.base.nodes import Objects
 from katzrank.base.options import ReadOptions, Resources
 from katzrank.base.threads import Team
 from katzrank.base.version import __version__
+from katzrank.formats.graphs import REVISION
 from katzrank.graphs.folders import agreed_options, read_folder, store_folder
 from katzrank.graphs.sources import (
     files_of,
@@ -155,7 +156,8 @@ def _open_source(source: Any, recipe: Recipe) -> Graph:
         named = source if source != "-" else None, options.nodes
         files = [Path(name) for name in named if name]
     else:
-        held = cached.store_of_files(recipe, lambda: files_of(source, options), __version__)
+        version = f"{__version__}, reading {REVISION}"
+        held = cached.store_of_files(recipe, lambda: files_of(source, options), version)
     folder = held.lease.folder
     shelf = Shelf(held.store, [folder], recipe.resources.observer, durable=held.lasting)
     return Graph(held.store, shelf, folder, options, tuple(files), held.reused, held.lease)

@@ -51,7 +51,7 @@ class Queries:
 
 def read_queries(graph: Graph, path: Path) -> Queries:
     """In the order of their first lines. Each node that stands alone is a query of its own."""
-    from katzrank.formats.queries import read_lines
+    from katzrank.formats.listings.queries import read_lines
 
     lines = read_lines(path, partial(are_nodes, graph))
 

@@ -45,7 +45,7 @@ def recipe_for(source: Any, options: ReadOptions, resources: Resources) -> Recip
 def names_for(options: ReadOptions, labels: Labels) -> Labels | None:
     if options.names is None:
         return None
-    from katzrank.formats.names import read_names
+    from katzrank.formats.listings.names import read_names
 
     return read_names(options.names, labels, options.encoding)
 

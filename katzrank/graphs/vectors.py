@@ -17,11 +17,16 @@ from katzrank.base.errors import InputError, UsageError
 from katzrank.base.labels import MISSING, Integers, Labels, Positions, Texts
 from katzrank.base.nodes import Objects, as_integer
 from katzrank.base.options import Resources
+from katzrank.base.progress import Note
 from katzrank.base.question import Listed, NodeList, Vector
 from katzrank.graphs.nearest import nearest_labels
 from katzrank.graphs.opening import Graph
 
 _LISTED = 1000  # a certificate lists a vector with at most this many values, and names a longer one
+_ONE_WAY = (
+    "All arcs run from one kind of node to another, so no walk from a seed has more than one step. "
+    "To find the nodes that share its neighbours, give --undirected."
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,8 @@ def load_vector(
     resources: Resources | None = None,
 ) -> tuple[Floats, dict[str, Any]]:
     """The vector in node order, and what the certificate says of it."""
+    if resources and not signed and _runs_one_way(graph):
+        resources.observer(Note(_ONE_WAY))
     if isinstance(vector, NodeList):
         return _load_seeds(graph, vector.path)
     read = read_values(vector, what, graph.nodes, resources)
@@ -65,6 +72,8 @@ def read_values(
     if isinstance(vector, Mapping):
         values, exact = _typed_values(list(vector.values()))
         return Values(values, Objects(list(vector)), exact, what)
+    if len(getattr(vector, "columns", ())) > 1:
+        return _table_values(vector, what)
     if isinstance(index := getattr(vector, "index", None), Collection):  # pandas' Series
         return replace(_array_values(vector, what, len(index)), labels=Objects(list(index)))
     return _array_values(vector, what, nodes)
@@ -118,6 +127,13 @@ def has_node(graph: Graph, node: Hashable) -> bool:
     return isinstance(graph.labels, Objects) and node in graph.labels.positions
 
 
+def _runs_one_way(graph: Graph) -> bool:
+    """Whether no node is both a source and a target, as in a two-mode graph that is directed."""
+    store = graph.store
+    has_predecessors = store.offsets[1:] > store.offsets[:-1]
+    return store.arcs > 1 and not (has_predecessors & ~store.dangling).any()
+
+
 def _typed_values(numbers: list[Any]) -> tuple[Floats, bool]:
     """A float means the decimal that it prints as. Of many, only whole ones are known exact."""
     if len(numbers) > _LISTED and set(map(type, numbers)) in ({float}, {np.float64}):
@@ -135,6 +151,16 @@ def _require_unique_names(names: Labels, wanted: Labels, nodes: Ints) -> None:
         raise InputError(f"several nodes are named {names[int(others[0])]!r}. Use their ids.")
 
 
+def _table_values(table: Any, what: str) -> Values:
+    """A data frame with a column of nodes and one of values, which are found as in a file."""
+    from katzrank.formats.guessing.listings import value_columns
+
+    titles = list(getattr(table, "column_names", None) or table.columns)
+    label, value = value_columns(list(map(str, titles)), what)
+    nodes, values = (np.asarray(table[titles[at or 0]]) for at in (label, value))
+    return replace(_array_values(values, what, len(values)), labels=Objects(nodes.tolist()))
+
+
 def _array_values(vector: Any, what: str, nodes: int) -> Values:
     try:
         array = np.asarray(vector)
@@ -144,7 +170,7 @@ def _array_values(vector: Any, what: str, nodes: int) -> Values:
         raise UsageError(f"{what} is {vector!r:.60}, not a mapping, an array of numbers or a path.")
     if array.shape not in ((nodes,), (nodes, 1)):
         raise InputError(f"{what} must hold a real number for each of the {nodes:,} nodes.")
-    from katzrank.formats.values.arrays import from_array
+    from katzrank.formats.vectors.arrays import from_array
 
     checked = from_array(array.flatten(), None, what)
     return Values(checked.values, None, checked.exact, what)
@@ -171,7 +197,7 @@ def _require_distribution(graph: Graph, values: Floats, name: str) -> None:
 
 
 def _load_seeds(graph: Graph, path: Path) -> tuple[Floats, dict[str, Any]]:
-    from katzrank.formats.queries import read_lines
+    from katzrank.formats.listings.queries import read_lines
 
     lines = read_lines(path, partial(are_nodes, graph), lone=True)
     labels = Texts.of(line.node for line in lines)

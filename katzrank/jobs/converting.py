@@ -20,10 +20,17 @@ from katzrank.graphs.sources import (
 from katzrank.store import atomic, building, cached
 from katzrank.store.cache import STORE_FILE, tidy
 
+_FILE_ENDINGS = {".parquet", ".csv", ".tsv", ".gz", ".mtx", ".graphml", ".gml", ".gexf", ".json"}
+
 
 def convert(source: Any, folder: Path, options: ReadOptions, resources: Resources) -> None:
     """Write the graph as a store in a folder that is new, empty, or a store already."""
     folder = Path(folder)
+    if folder.suffix.lower() in _FILE_ENDINGS and not folder.is_dir():
+        raise UsageError(
+            f"`convert` writes a store, which is a folder, and {folder} is named like a file. "
+            "To write the arcs as .tsv, .csv or .parquet, use `katzrank export`."
+        )
     with contextlib.ExitStack() as on_error:
         if _prepare_folder(folder):
             on_error.callback(_remove_if_empty, folder)

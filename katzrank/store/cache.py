@@ -167,7 +167,7 @@ class Cache:
         graphs = []
         for folder in self._folders():
             with contextlib.suppress(OSError):  # it has just been removed
-                graphs.append(_describe(folder))
+                graphs += [_describe(folder)] if _holds_something(folder) else []
         return sorted(graphs, key=lambda graph: graph.last_used, reverse=True)
 
     def clear(self) -> list[CachedGraph]:
@@ -207,6 +207,11 @@ def tidy(folder: Path) -> None:
     """Remove what killed runs have left beside a store."""
     locks.sweep(folder, atomic.STAGED_NAME)
     locks.sweep(folder, _LOCK)
+
+
+def _holds_something(folder: Path) -> bool:
+    """NFS keeps a deleted file under another name while it is mapped, and so keeps its folder."""
+    return any(_is_our_file(name) for name in _names(folder))
 
 
 def _describe(folder: Path) -> CachedGraph:

@@ -6,6 +6,7 @@ import mmap
 import os
 import sys
 import threading
+import weakref
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -82,8 +83,26 @@ def mapped(descriptor: Target, *, writable: bool = False) -> memoryview:
         return memoryview(descriptor if writable else bytes(descriptor))
     if not os.fstat(descriptor).st_size:
         return memoryview(bytearray() if writable else b"")
+    if os.name == "posix" and not writable:
+        return _mapped_by_libc(descriptor)
     access = mmap.ACCESS_WRITE if writable else mmap.ACCESS_READ
     return memoryview(mmap.mmap(descriptor, 0, access=access))
+
+
+def _mapped_by_libc(descriptor: int) -> memoryview:
+    """Python's own mapping holds a descriptor, so each result that is kept would cost one."""
+    import ctypes
+
+    libc, size = ctypes.CDLL(None, use_errno=True), os.fstat(descriptor).st_size
+    libc.mmap.restype = pointer = ctypes.c_void_p
+    libc.mmap.argtypes = pointer, ctypes.c_size_t, *[ctypes.c_int] * 3, ctypes.c_long
+    libc.munmap.argtypes = pointer, ctypes.c_size_t
+    address = libc.mmap(None, size, mmap.PROT_READ, mmap.MAP_SHARED, descriptor, 0)
+    if address == pointer(-1).value:
+        raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
+    whole = (ctypes.c_ubyte * size).from_address(address)
+    weakref.finalize(whole, libc.munmap, address, size).atexit = False
+    return memoryview(whole).cast("B").toreadonly()
 
 
 def start_write_back(descriptor: int, position: int, size: int) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from katzrank.formats.graphs import FORMATS
+from katzrank.formats.registry import FORMATS
 from tests import shapes
 from tests.commands import call, spawn
 

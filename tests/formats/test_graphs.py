@@ -23,7 +23,8 @@ def test_folder_of_parts(second, saved, tmp_path):
     saved("", "out/_SUCCESS")
     saved(b"crc\0\0\2", "out/.part-0.csv.crc")
     seen = read(tmp_path / "out")
-    assert (seen.arcs, seen.notes) == ([("a", "b"), ("b", "c")], "")
+    assert (seen.arcs, seen.doubts) == ([("a", "b"), ("b", "c")], "")
+    assert seen.notes.startswith("Column 'year' was left out")
     assert input_files(tmp_path / "out", ReadOptions()) == parts
 
 

@@ -18,7 +18,7 @@ import xxhash
 
 from katzrank.base.errors import InputError, NotCertifiedError, UsageError
 from katzrank.base.options import Resources
-from katzrank.formats.streams import open_bytes
+from katzrank.formats.containers.streams import open_bytes
 from katzrank.formats.vectors import read_vector
 from katzrank.publish.saving import Output, check_outputs, read_certificate, save, table_rows
 from tests.results import make_result

@@ -37,7 +37,7 @@ def read_bvgraph(source: str | Path, options: ReadOptions, resources: Resources)
 
 def _could_be_another_format(graph: Path) -> bool:
     """People also call their edge lists .graph."""
-    from katzrank.formats.decoding import open_text
+    from katzrank.formats.containers.decoding import open_text
 
     with open_text(graph) as text:
         head = text.read(1 << 10)

@@ -10,7 +10,7 @@ from katzrank.base.errors import InputError
 from katzrank.formats.bvgraph import lists
 from katzrank.formats.bvgraph.codes import Code, as_words
 from katzrank.formats.bvgraph.properties import Properties
-from katzrank.formats.streams import Stream
+from katzrank.formats.containers.streams import Stream
 
 BATCH_ARCS = 1 << 20
 STRETCH_BYTES = 1 << 20

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from katzrank.base.errors import InputError
-from katzrank.formats.streams import Origin
+from katzrank.formats.containers.streams import Origin
 
 # What each code is used for, and the code that is used unless a flag says otherwise.
 DEFAULT_CODES = {

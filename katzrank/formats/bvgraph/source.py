@@ -15,8 +15,8 @@ from katzrank.formats.bvgraph.codes import code_named
 from katzrank.formats.bvgraph.decoder import Decoder
 from katzrank.formats.bvgraph.package import package_batches
 from katzrank.formats.bvgraph.properties import read_properties
+from katzrank.formats.containers.streams import Origin
 from katzrank.formats.limits import check_node_count
-from katzrank.formats.streams import Origin
 
 
 class BVGraphSource:

@@ -1,1 +1,1 @@
-"""From the labels that a file names to the numbers of nodes."""
+"""Step 4: from the labels that a file names to the numbers of nodes."""

@@ -7,15 +7,16 @@ import numpy as np
 from katzrank.base.arrays import Ids, Mask
 from katzrank.base.errors import InputError
 from katzrank.base.labels import Integers, Labels, Positions
+from katzrank.formats.cells.keys import Keys
+from katzrank.formats.cells.numbers import parse_numbers
 from katzrank.formats.faults import RowFault, refuse_first, shown
 from katzrank.formats.limits import MOST_NODES, check_node_count
-from katzrank.formats.nodes.keys import Keys
 from katzrank.formats.nodes.order import as_texts, joined, text_order
 from katzrank.formats.nodes.table import MOST_ENTRIES, LabelTable
-from katzrank.formats.text.numbers import parse_numbers
 from katzrank.kernels import kernel
 
 _ALWAYS_DENSE = 1 << 18
+_BATCH = 1 << 20
 
 
 class Numbering(Protocol):
@@ -173,3 +174,25 @@ def _indices(keys: Keys, first: int, advice: str) -> Ids:
 def _mark(ids: Ids, seen: Mask) -> None:
     for row in range(len(ids)):
         seen[ids[row]] = True
+
+
+class Promise:
+    """The nodes are 1 to n. Files that were cut out of larger ones break this, and keep theirs."""
+
+    def __init__(self, counts: tuple[int, int], place: str) -> None:
+        self._counts, self._place = counts, place
+        self._holds = True
+
+    def see(self, *ends: Keys) -> None:
+        for keys, count in zip(ends, self._counts, strict=True):
+            numbered = keys.is_text is None and keys.values.min() >= 1
+            self._holds &= bool(numbered and keys.values.max() <= count)
+
+    def keep(self, numbering: Numbering, budget: int) -> None:
+        if not self._holds:
+            return
+        check_node_count(max(self._counts), budget, f"{self._place}: the header")
+        for is_target, count in enumerate(self._counts):
+            for first in range(1, count + 1, _BATCH):
+                ids = np.arange(first, min(first + _BATCH, count + 1))
+                numbering.number(Keys(ids), bool(is_target))

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from katzrank.base.arrays import Bytes, Ints
 from katzrank.base.labels import Texts
-from katzrank.formats.text.words import MINUS, ZERO, Word, is_digit
+from katzrank.formats.cells.words import MINUS, ZERO, Word, is_digit
 from katzrank.kernels import kernel
 
 _FEW = 2000  # sorted in less time than it takes to import pyarrow

@@ -4,8 +4,8 @@ import numpy as np
 
 from katzrank.base.arrays import Ids
 from katzrank.base.labels import Integers, Labels, Texts
+from katzrank.formats.cells.keys import Keys
 from katzrank.formats.faults import refuse_first
-from katzrank.formats.nodes.keys import Keys
 from katzrank.formats.nodes.numbering import Numbering
 from katzrank.formats.nodes.order import as_texts, joined, text_order
 
@@ -29,8 +29,8 @@ class TwoSides:
     def finish(self) -> tuple[Labels, Ids | None]:
         (left, left_nodes), (right, right_nodes) = (side.finish() for side in self._sides)
         self.unprefixed = left, right
-        if not len(left):
-            return left, None
+        if not len(left) or not len(right):
+            return Texts.of([]), None
         numbered = not isinstance(left, Texts) and not isinstance(right, Texts)
         colon = "" if numbered and self.names == UNNAMED else ":"
         prefixes = [name + colon for name in self.names]

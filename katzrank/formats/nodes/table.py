@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from katzrank.base.arrays import Bytes, Ids, Ints, Mask
 from katzrank.base.labels import Texts
+from katzrank.formats.cells.cells import Cells, Offsets
+from katzrank.formats.cells.keys import Keys, scramble
+from katzrank.formats.cells.words import PADDING, Word, low_bytes, signed, word_at
 from katzrank.formats.limits import LONGEST_LABEL
-from katzrank.formats.nodes.keys import Keys, scramble
-from katzrank.formats.text.cells import Cells, Offsets
-from katzrank.formats.text.words import PADDING, Word, low_bytes, signed, word_at
 from katzrank.kernels import inlined, kernel
 from katzrank.kernels.intrinsics import prefetch
 

@@ -60,15 +60,27 @@ def _with_own_nodes(graph: Any, options: ReadOptions, resources: Resources) -> A
         return NetworkX(graph, options)
     if _is(graph, "igraph", "Graph"):
         return IGraph(graph, options)
-    if options.matrix and is_square(graph):
+    as_matrix = options.format == "matrix" or (options.bipartite and _is_wide(graph, options))
+    if as_matrix and _is(graph, "pandas", "DataFrame"):
+        from katzrank.formats.objects.matrices import MatrixArcs
+
+        return MatrixArcs(graph, options, resources)
+    if (options.matrix and is_square(graph)) or (
+        as_matrix and isinstance(graph, np.ndarray | list)
+    ):
         from scipy.sparse import coo_array
 
         graph = coo_array(np.asarray(graph))
     if hasattr(type(graph), "tocoo"):
-        from katzrank.formats.sparse import read_sparse
+        from katzrank.formats.objects.matrices import MatrixArcs
 
-        return read_sparse(graph, options, resources)
+        return MatrixArcs(graph, options, resources)
     return None
+
+
+def _is_wide(graph: Any, options: ReadOptions) -> bool:
+    """Whether it is an array with more columns than a list of arcs has."""
+    return isinstance(graph, np.ndarray) and graph.shape[1:] > (3,) and not options.source
 
 
 def _edge_view(view: Any, more: Sequence[Hashable], options: ReadOptions) -> ArcSource:

@@ -1,7 +1,6 @@
 """An array with a row for each arc: source, target and perhaps weight."""
 
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +9,13 @@ import pyarrow as pa
 from katzrank.base.arcs import ArcSource
 from katzrank.base.errors import UsageError
 from katzrank.base.options import ReadOptions, Resources
-from katzrank.formats.columnar.table import BATCH_ROWS, Table
+from katzrank.formats.guessing.samples import SAMPLE_ROWS
+from katzrank.formats.intake import TWO_MODE
 from katzrank.formats.objects.pairs import Pairs
 from katzrank.formats.objects.tables import TableArcs
+from katzrank.formats.tables.arrow import BATCH_ROWS, Table
 
-_AS_MATRIX = "Try scipy.sparse.csr_array(matrix)"
+_AS_MATRIX = "Give --format matrix"
 
 
 def read_array(
@@ -41,8 +42,16 @@ def read_array(
         schema = rows(0, 1).schema
     except pa.ArrowException:
         raise UsageError(f"the array holds {array.dtype} values, which are no nodes.") from None
-    table = Table("the array", "numpy", schema, read, len(array))
-    return TableArcs(replace(table, place=lambda row: f"row {row}"), {}, more, options, resources)
+    table = Table(
+        "the array", schema, read, lambda: [rows(0, SAMPLE_ROWS)], len(array), "row {}".format
+    )
+    arcs = TableArcs(table, {}, more, options, resources, "numpy")
+    if array.shape == (2, 2) and array.dtype.kind in "iuf":
+        arcs.intake.account.doubt(
+            "A 2 × 2 array was read as two arcs. Give --format edges to agree, or --format matrix.",
+            settled_by="format source",
+        )
+    return arcs
 
 
 def _column_names(shape: tuple[int, ...], options: ReadOptions) -> list[str]:
@@ -51,7 +60,7 @@ def _column_names(shape: tuple[int, ...], options: ReadOptions) -> list[str]:
         rows, width = shape
         if width > 1 and options.source and options.target:
             return [f"column {at + 1}" for at in range(width)]
-        if shape == (3, 3) and not (options.weight or options.unweighted):
+        if shape == (3, 3) and not (options.weight or options.unweighted or options.format):
             raise UsageError(
                 f"a 3 × 3 array could be a matrix or three weighted arcs. {_AS_MATRIX} for the "
                 "one, and --weight 3 for the other."
@@ -61,4 +70,5 @@ def _column_names(shape: tuple[int, ...], options: ReadOptions) -> list[str]:
         if rows in (width, 2):
             advice = _AS_MATRIX if rows == width else "Try its transpose"
             raise UsageError(f"an array of arcs is m × 2, not {rows} × {width}. {advice}.")
+        raise UsageError(f"an array of arcs is m × 2, not {rows} × {width}. {TWO_MODE}")
     raise UsageError(f"an array of arcs is m × 2, or m × 3 with weights, not of the shape {shape}.")

@@ -69,5 +69,5 @@ def _refuse_matrix(frame: Any, options: ReadOptions) -> None:
     if frame.index.equals(frame.columns) and not (few or options.source):
         raise UsageError(
             "the table's rows are labelled as its columns are, so it is a matrix and no list of "
-            "arcs. Try networkx.from_pandas_adjacency(table, networkx.DiGraph)."
+            "arcs. Give --format matrix."
         )

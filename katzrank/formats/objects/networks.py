@@ -62,7 +62,7 @@ class _Network(ABC):
         weights = np.ones(len(sources)) if parallel else None
         if values is not None:
             with located(place):
-                weights, self._exact = real_weights(values, self._options.matrix is not None)
+                weights, self._exact = real_weights(values, self._options)
         elif self._options.weight is not None and len(sources):
             raise InputError(f"--weight {self._attribute!r}: no edge has that attribute.")
         if self._undirected:

@@ -93,7 +93,7 @@ class Pairs:
             self._weight_unseen &= not any(map(methodcaller("__contains__", name), values))
             values = list(map(methodcaller("get", name, 1.0), values))
         with located(lambda row: f"item {self._done + row} of {_NAME}"):
-            weights, exact = real_weights(values, self._options.matrix is not None)
+            weights, exact = real_weights(values, self._options)
         self._exact &= exact
         return weights
 

@@ -13,14 +13,15 @@ from katzrank.base.errors import UsageError
 from katzrank.base.labels import Labels, Texts
 from katzrank.base.nodes import Objects, nodes_of
 from katzrank.base.options import ReadOptions, Resources
-from katzrank.formats.columnar.arcs import table_batches
-from katzrank.formats.columnar.order import Frame, table_columns
-from katzrank.formats.columnar.table import Table
-from katzrank.formats.columnar.types import label_keys, plain
+from katzrank.formats.account import Account
+from katzrank.formats.cells.typed import ArrowColumn, plain
 from katzrank.formats.faults import located
+from katzrank.formats.guessing.columns import choose_columns
 from katzrank.formats.intake import Intake
+from katzrank.formats.listings.nodes import add_nodes
 from katzrank.formats.objects.frames import Apart, from_pandas, from_polars
 from katzrank.formats.objects.values import NodeNumbers
+from katzrank.formats.tables.arrow import Table, table_batches
 
 
 def read_frame(
@@ -38,7 +39,7 @@ def read_frame(
         raise UsageError(f"a {type(frame).__name__} is no table of arcs: {error}.") from None
     rows = getattr(frame, "num_rows" if hasattr(type(frame), "num_rows") else "height", None)
     table = Table.of("the table", stream.schema, stream, rows if isinstance(rows, int) else None)
-    table = replace(table, place=lambda row: f"row {row} (from 0)")
+    table = replace(table, place=lambda row: f"row {row} (from 0)", in_memory=True)
     return TableArcs(table, apart, more, options, resources)
 
 
@@ -55,19 +56,22 @@ class TableArcs:
         more: Sequence[Hashable],
         options: ReadOptions,
         resources: Resources,
+        format: str = "arrow",
     ) -> None:
         self._table, self._apart, self._more = table, apart, more
-        self._intake = Intake(options, resources)
+        self.intake = Intake(options, resources)
         self._numbers = NodeNumbers()
-        columns, _ = table_columns(table, Frame.of(table), options)
-        self._ends = columns.names[columns.source], columns.names[columns.target]
+        self.intake.facts["format"] = format
+        columns = choose_columns(table.sample, options, Account(options), table.name)
+        names = *table.schema.names, *table.index.ranges
+        self._ends = names[columns.source], names[columns.target]
         self._two_sides = options.bipartite or columns.id_spaces is not None
         kinds = {*map(self._node_type, self._ends), *map(_python_type, more)}
         self._kind: type | None = kinds.pop() if len(kinds) == 1 else object
         if self._two_sides or options.ids != "label":
             self._kind = None  # the nodes are made from the labels
         elif set(map(self._node_type, self._ends)) == {int, str}:
-            self._intake.doubts.append(
+            self.intake.account.doubt(
                 "One end of the arcs is an integer and the other a string, so 1 and '1' are two "
                 "nodes. Give the columns one type, or give --bipartite."
             )
@@ -84,18 +88,15 @@ class TableArcs:
         table = self._table
         if self._kind is object:
             table = replace(table, read=self._numbered)
-        return table_batches(table, self._intake)
+        return table_batches(table, self.intake)
 
     def finish(self) -> Reading:
-        intake = self._intake
-        if intake.options.nodes is not None:
-            from katzrank.formats.nodes.extra import add_nodes
-
-            add_nodes(intake.options.nodes, intake)
+        intake = self.intake
+        add_nodes(intake)
         if self._more:
             more = self._numbers.number(self._more) if self._kind is object else self._more
             with located(lambda row: f"item {row} of the nodes"):
-                intake.numbering.number(label_keys(pa.array(more), "node"))
+                intake.numbering.number(ArrowColumn(pa.array(more)).labels("node"))
         reading = intake.finish(self._table.name)
         return replace(reading, labels=self._own(reading.labels))
 
@@ -133,7 +134,7 @@ class TableArcs:
             return Objects(nodes).take(np.array(nodes_of(labels)))
         if self._kind is str and not isinstance(labels, Texts):
             return Texts.from_arrow(labels.to_arrow())
-        if self._kind is int and isinstance(labels, Texts) and not self._intake.options.nodes:
+        if self._kind is int and isinstance(labels, Texts) and not self.intake.options.nodes:
             return Objects(list(map(int, nodes_of(labels))))  # from 2⁶³ up
         return labels
 

@@ -12,14 +12,13 @@ import numpy as np
 from katzrank.base.arrays import Floats, Ids
 from katzrank.base.errors import InputError, UsageError
 from katzrank.base.options import ReadOptions
+from katzrank.formats.cells.meaning import Notation, binary_weights
+from katzrank.formats.cells.numbers import is_zero
 from katzrank.formats.faults import RowFault
-from katzrank.formats.text.spellings import is_zero
-from katzrank.formats.weights import binary_weights
 
 # The other options are about a file or a table.
 _FOR_ANY_GRAPH = {"names", "unweighted", "undirected", "transposed", "duplicates", "no_loops"}
 _FOR_ANY_GRAPH |= {"weight", "verbatim", "strict", "matrix"}
-_FOR_TABLES = [field for field in fields(ReadOptions) if field.name not in _FOR_ANY_GRAPH]
 
 
 class NodeNumbers:
@@ -47,16 +46,16 @@ class NodeNumbers:
         return [it.item() if isinstance(it, np.integer | np.str_) else it for it in nodes]
 
 
-def real_weights(values: Sequence[Any], signed: bool) -> tuple[Floats, bool]:
+def real_weights(values: Sequence[Any], options: ReadOptions) -> tuple[Floats, bool]:
     """The nearest doubles, and whether none was rounded. Raises RowFault."""
     if set(map(type, values)) <= {float, np.float64}:
-        return binary_weights(np.array(values, float), signed)
+        return binary_weights(np.array(values, float), Notation.stated_in(options))
     try:
         doubles = np.fromiter(map(float, values), float, len(values))
     except (TypeError, ValueError, OverflowError):
         row = next(row for row, value in enumerate(values) if not _is_real(value))
         raise RowFault(row, _no_weight(values[row])) from None
-    weights, _ = binary_weights(doubles, signed)
+    weights, _ = binary_weights(doubles, Notation.stated_in(options))
     for row in np.flatnonzero(weights == 0).tolist():
         value = values[row]
         if not (is_zero(value.strip().lower()) if isinstance(value, str) else value == 0):
@@ -74,8 +73,8 @@ def is_square(rows: Any) -> bool:
 
 
 def refuse_table_options(options: ReadOptions, name: str) -> None:
-    for field in _FOR_TABLES:
-        if getattr(options, field.name) != field.default:
+    for field in fields(options):
+        if field.name not in _FOR_ANY_GRAPH and options.gives(field.name):
             raise UsageError(f"--{field.name} does not apply to {name}.")
 
 

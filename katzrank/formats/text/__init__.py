@@ -1,1 +1,1 @@
-"""Graphs written as text: how a file is laid out, and the kernels that parse it."""
+"""Text into lines and cells, on all threads."""

@@ -6,20 +6,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from katzrank.base.arrays import Bytes, Mask
+from katzrank.formats.cells.cells import Cells, Offsets
+from katzrank.formats.cells.words import BACKSLASH, QUOTE, SPACE, byte_at, signed
 from katzrank.formats.faults import refuse_first, shown
-from katzrank.formats.text.cells import Cells, Offsets
-from katzrank.formats.text.dialects import Row, split
-from katzrank.formats.text.words import BACKSLASH, QUOTE, SPACE, byte_at, signed
+from katzrank.formats.text.dialects import Dialect, split
 from katzrank.kernels import inlined, kernel
 
 _LINE = re.compile(r"""(.*?\S)([ \t,;|]) ?(\{(?:['"0-9].*)?\})\s*""")
 _KEY = re.compile(r"""[{,]\s*(['"])([^'"\\]+)\1\s*:""")
+_WORD_ITEM = re.compile(r"'(\w+)': '?([A-Za-z]+)'?[,}]")
 _APOSTROPHE, _COLON, _COMMA, _OPEN_BRACE, _OPEN, _CLOSE, _POINT, _N, _P = b"':,{().np"
 _NESTING = np.zeros(256, np.int64)
 _NESTING[list(b"{[(")], _NESTING[list(b"}])")] = 1, -1
 
 
-def find_attributes(lines: Sequence[str], quote: str) -> tuple[str, list[Row], list[str]] | None:
+def find_attributes(
+    lines: Sequence[str], quote: str
+) -> tuple[str, list[list[str]], list[str]] | None:
     """The delimiter, the ends on each line and the attributes' names, if the lines are such."""
     matches = [_LINE.fullmatch(line) if line.rstrip().endswith("}") else None for line in lines]
     if not (found := [match for match in matches if match]):
@@ -35,6 +38,12 @@ def find_attributes(lines: Sequence[str], quote: str) -> tuple[str, list[Row], l
         return None
     names = [key[2] for match in found for key in _KEY.finditer(match[3])]
     return delimiter, [row[:2] for row in ends], list(dict.fromkeys(names))
+
+
+def attribute_row(line: str, dialect: Dialect, names: Sequence[str]) -> list[str]:
+    """A line's ends, and the attributes that are plain words. It serves as evidence only."""
+    words = dict(_WORD_ITEM.findall(line))
+    return [*dialect.split(line)[:2], *(words.get(name, "") for name in names)]
 
 
 def attribute(dictionaries: Cells, name: str) -> Cells:

@@ -3,6 +3,7 @@
 Only the calling thread reads, so a signal can interrupt a pipe that has stalled.
 """
 
+from bisect import bisect_right
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -19,10 +20,10 @@ from katzrank.base.errors import InputError
 from katzrank.base.machine import memory_budget, thread_count
 from katzrank.base.options import Resources
 from katzrank.base.progress import Progress
-from katzrank.formats.decoding import TextStream
+from katzrank.formats.cells.words import CR, LF, PADDING
+from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.faults import located
 from katzrank.formats.limits import LONGEST_LINE
-from katzrank.formats.text.words import CR, LF, PADDING
 
 Parsed = TypeVar("Parsed")
 
@@ -187,3 +188,22 @@ def _last_line_end(text: Bytes) -> int:
 
 def _buffer(size: int) -> Bytes:
     return np.empty(2 * size + PADDING, np.uint8)
+
+
+class Places:
+    """The line of each row, kept only where lines were skipped."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self._firsts = [0]  # the first row of each block
+        self._blocks: list[tuple[int, NDArray[np.int32] | None]] = []
+
+    def add(self, block: Block, rows: int) -> None:
+        above = None if rows == block.lines else block.lines_above(rows).astype(np.int32)
+        self._firsts.append(self._firsts[-1] + rows)
+        self._blocks.append((block.first_line, above))
+
+    def place(self, row: int) -> str:
+        at = bisect_right(self._firsts, row) - 1
+        (first_line, above), row = self._blocks[at], row - self._firsts[at]
+        return f"{self.name}, line {first_line + (row if above is None else above[row])}"

@@ -1,7 +1,6 @@
-"""What separates the cells of a text, and how that is guessed from its first lines."""
+"""What separates the cells of a text, quotes them and marks its comments."""
 
 import re
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -15,14 +14,13 @@ MARKERS = "#%"
 INTEGER = re.compile(r"[+-]?[0-9]+")
 NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,]*([eEdD][+-]?\d+)?")
 JSON = re.compile(r'[\[{]\s*[\[{]|\{\s*"[^"\n]*"\s*:')
+RULE = re.compile(r"(?=.*[-=]{3})[-=+|][-=+|:,;\t ]*")  # a line drawn across a table
 EXCEL_HINT = re.compile(r'"?sep=([\t -!#-/:-~])"?[,;\t ]*', re.IGNORECASE)
 
 # In order of preference: names hold commas more often than semicolons, and hardly ever tabs.
 NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "pipe", BLANKS: "space"}
 _SPELLINGS = {name: mark for mark, name in NAMES.items()} | {"\\t": "\t", "whitespace": BLANKS}
 _PADDING = " \t\xa0\ufeff"
-
-Row = list[str]
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,9 @@ class Dialect:
     literal: bool = False  # "# a,b" is a row too, and no-break spaces belong to their cell
     tail: int = ANY_WIDTH  # the column that runs to the end of the line, delimiters and all
 
-    def split(self, line: str) -> Row:
+    def split(self, line: str) -> list[str]:
+        if self.loose and self.delimiter not in line and all(map(NUMBER.fullmatch, line.split())):
+            return line.split() or [""]
         return split(line, self.delimiter, self.quote)
 
     def wrong_width(self, width: int, line: str) -> str:
@@ -76,7 +76,7 @@ def _stated_sign(option: str, spelling: str, prefix: str = "") -> str:
     return spelling
 
 
-def split(line: str, delimiter: str, quote: str = QUOTE) -> Row:
+def split(line: str, delimiter: str, quote: str = QUOTE) -> list[str]:
     """One line's cells, as the compiled parser will find them."""
     if delimiter == BLANKS:
         line = line.strip(_PADDING)
@@ -89,52 +89,6 @@ def split(line: str, delimiter: str, quote: str = QUOTE) -> Row:
         else:
             cells.append(plain.strip(_PADDING))
     return cells
-
-
-def guess_delimiter(
-    lines: Sequence[str], is_header: Callable[[Row], bool], quote: str = QUOTE
-) -> str:
-    """The sign that most lines hold. Blanks come last, since names have spaces in them."""
-    tables = {mark: [split(line, mark, quote) for line in lines] for mark in NAMES}
-    shares = {mark: _share(tables[mark], _has_two_cells) for mark in NAMES if mark != BLANKS}
-    for mark, share in shares.items():
-        if share >= 0.5 and any(map(is_header, tables[mark][:30])):
-            return mark
-    rivals = [mark for mark in shares if shares[mark] >= max(0.5, 0.9 * max(shares.values()))]
-    if not rivals:
-        wordless = _share(tables[BLANKS], _has_two_cells) < max(shares.values())
-        return max(shares, key=shares.__getitem__) if wordless else BLANKS
-    numbered = [mark for mark in rivals if _share(tables[mark], _begins_with_integers) > 0.5]
-    if numbered and (numbered[0] == "\t" or "\t" not in rivals):
-        return numbered[0]
-    both_spaced = _share(tables[rivals[0]], lambda row: all(" " in cell for cell in row[:2])) > 0.5
-    if _share(tables[BLANKS], lambda row: _blanks_explain(row, rivals[0], both_spaced)) > 0.5:
-        return BLANKS
-    return rivals[0]
-
-
-def _blanks_explain(words: Row, rival: str, both_spaced: bool) -> bool:
-    """Whether the rival is only a blank among numbers, or part of a weight."""
-    if rival == "\t":
-        return not both_spaced and len(words) > 1 and all(map(NUMBER.fullmatch, words))
-    return (
-        len(words) > 2
-        and rival not in words[0] + words[1]
-        and (_begins_with_integers(words) or all(map(NUMBER.fullmatch, words[2:])))
-        and not both_spaced
-    )
-
-
-def _has_two_cells(row: Row) -> bool:
-    return sum(map(bool, row)) >= 2
-
-
-def _begins_with_integers(row: Row) -> bool:
-    return len(row) >= 2 and all(map(INTEGER.fullmatch, row[:2]))
-
-
-def _share(rows: Sequence[Row], test: Callable[[Row], bool]) -> float:
-    return sum(map(test, rows)) / max(len(rows), 1)
 
 
 @cache

@@ -1,13 +1,16 @@
 """The first lines of a text, from which everything about it is guessed."""
 
+import re
 from dataclasses import dataclass
 
-from katzrank.formats.decoding import TextStream
+from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.limits import LONGEST_LINE
 from katzrank.formats.text.blocks import line_too_long
-from katzrank.formats.text.dialects import MARKERS
+from katzrank.formats.text.dialects import EXCEL_HINT, MARKERS, RULE
 
 _ENOUGH_LINES = 200
+_MOST_LINES = 200_000  # that are held; further comments are only passed
+_LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _ENOUGH_BYTES = 1 << 18
 _LONGEST_LOOK = 1 << 16  # of one line
 
@@ -16,7 +19,8 @@ _LONGEST_LOOK = 1 << 16  # of one line
 class Line:
     number: int
     text: str  # without its line end
-    end: int  # in the stream
+    start: int  # in the stream
+    end: int
     markers: str = MARKERS  # the signs that begin a comment
 
     @property
@@ -24,13 +28,18 @@ class Line:
         return not self.text.strip()
 
     @property
+    def is_rule(self) -> bool:
+        return bool(self.markers and RULE.fullmatch(self.text.strip()))
+
+    @property
     def is_marked(self) -> bool:
-        """A comment, or perhaps a row that begins with a hashtag."""
-        return self.text.lstrip().startswith(tuple(self.markers))
+        """A comment or a rule, or perhaps a row that begins with a hashtag."""
+        return self.text.lstrip().startswith(tuple(self.markers)) or self.is_rule
 
     @property
     def is_comment(self) -> bool:
-        return self.is_marked and self.text.lstrip()[1:2] in ("", " ", "\t", *self.markers)
+        second = self.text.lstrip()[1:2]
+        return self.is_rule or (self.is_marked and second in ("", " ", "\t", *self.markers))
 
     @property
     def is_plain(self) -> bool:
@@ -44,30 +53,45 @@ class Head:
     is_whole: bool  # the text has no other lines
 
     @property
+    def hint(self) -> str | None:
+        """The delimiter, if line 1 is Excel's `sep=;`."""
+        found = EXCEL_HINT.fullmatch(self.lines[0].text) if self.lines else None
+        return found[1] if found else None
+
+    @property
+    def hint_line(self) -> Line | None:
+        return self.lines[0] if self.hint else None
+
+    @property
     def plain(self) -> list[Line]:
-        return [line for line in self.lines if line.is_plain]
+        return [line for line in self.lines[bool(self.hint) :] if line.is_plain]
 
     def place(self, line: Line) -> str:
         return f"{self.name}, line {line.number}"
 
 
-def read_head(stream: TextStream, markers: str = MARKERS, look: int = _LONGEST_LOOK) -> Head:
+def read_head(
+    stream: TextStream, markers: str = MARKERS, look: int = _LONGEST_LOOK, rows: int = _ENOUGH_LINES
+) -> Head:
     """Look at the comments that open a text and at some rows, and take nothing."""
-    size = 1 << 14
+    lines: list[Line] = []
+    size, tags = 1 << 14, tuple(sign.encode() for sign in markers)
+    end = number = found = 0
     while True:
         text = stream.peek(size)
-        pieces = text.splitlines(keepends=True)
         ended = len(text) < size
-        lines: list[Line] = []
-        end = rows = 0
-        for piece in pieces if ended else pieces[:-1]:
-            end += len(piece)
+        for piece in (match[0] for match in _LINE.finditer(text, end)):
+            if not ended and end + len(piece) == len(text):
+                break  # it may go on
+            end, number = end + len(piece), number + 1
+            if len(lines) >= _MOST_LINES and (piece.isspace() or piece.startswith(tags)):
+                continue
             typed = piece[:look].decode(errors="replace").rstrip("\r\n")
-            lines.append(line := Line(len(lines) + 1, typed, end, markers))
-            rows += line.is_plain
-            if rows == _ENOUGH_LINES or len(lines) == 1000 * _ENOUGH_LINES:
+            lines.append(line := Line(number, typed, end - len(piece), end, markers))
+            found += line.is_plain
+            if found == rows:
                 return Head(stream.name, lines, ended and end == len(text))
-        if ended or (size >= _ENOUGH_BYTES and rows) or (size > LONGEST_LINE and lines):
+        if ended or (size >= _ENOUGH_BYTES and found) or (size > LONGEST_LINE and lines):
             return Head(stream.name, lines, ended)
         if size > LONGEST_LINE:
             raise line_too_long(stream.name, 1)

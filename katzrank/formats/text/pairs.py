@@ -3,8 +3,7 @@
 import numpy as np
 
 from katzrank.base.arrays import Bytes, Ids
-from katzrank.formats.text.blocks import Block
-from katzrank.formats.text.words import (
+from katzrank.formats.cells.words import (
     CR,
     LF,
     SPACE,
@@ -16,6 +15,7 @@ from katzrank.formats.text.words import (
     leading_digits,
     word_at,
 )
+from katzrank.formats.text.blocks import Block
 from katzrank.kernels import inlined, kernel
 
 _SHORTEST_LINE = len("1 2\n")

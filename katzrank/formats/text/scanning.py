@@ -3,14 +3,13 @@
 A quoted cell that needs unescaping is copied to the free room behind the block, after a quote.
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from katzrank.base.arrays import Bytes, Ints
-from katzrank.formats.text.dialects import ANY_WIDTH, Dialect
-from katzrank.formats.text.words import (
+from katzrank.formats.cells.cells import Offsets
+from katzrank.formats.cells.words import (
     BACKSLASH,
     SPACE,
     TAB,
@@ -19,12 +18,14 @@ from katzrank.formats.text.words import (
     ends_line,
     word_at,
 )
+from katzrank.formats.text.dialects import ANY_WIDTH, Dialect
 from katzrank.kernels import inlined, kernel
-
-Offsets: TypeAlias = NDArray[np.int32]
 
 PLAIN, _DOUBLED, _BACKSLASHED, OPEN_QUOTE, STRAY_QUOTE, WRONG_WIDTH = range(6)
 _NO_BYTE = -1
+_GAP, _JOINT, _STROKE = 1, 2, 3
+_IN_RULES = np.zeros(256, np.int64)
+_IN_RULES[list(b":,;\t ")], _IN_RULES[list(b"+|")], _IN_RULES[list(b"-=")] = _GAP, _JOINT, _STROKE
 
 
 class Rules(NamedTuple):
@@ -82,9 +83,9 @@ def split_rows(
         row_starts[rows] = line_start = at
         first = _skip_blanks(text, at, delimiter, rules)
         marked = _is_marker(byte_at(text, first), rules)
-        if marked:
+        if marked or _is_rule(text, first, rules):
             comment_starts[comments] = line_start
-            if not (rules.hashtags and _continues_tag(byte_at(text, first + 1), rules)):
+            if not (marked and rules.hashtags and _continues_tag(byte_at(text, first + 1), rules)):
                 comments += 1
                 at = _line_end(text, at)
                 continue
@@ -93,11 +94,11 @@ def split_rows(
         width = filled = 0
         row_spare = spare
         while True:
-            if width == rules.tail:
-                start, at = _skip_blanks(text, at, delimiter, rules), _line_end(text, at)
+            cell = at
+            start, end, at, outcome = _cell(text, cell, size, delimiter, rules)
+            if width == rules.tail and not ends_line(byte_at(text, at)):
+                start, at = _skip_blanks(text, cell, delimiter, rules), _line_end(text, cell)
                 end, outcome = _trimmed_end(text, start, at, rules), PLAIN
-            else:
-                start, end, at, outcome = _cell(text, at, size, delimiter, rules)
             if outcome >= OPEN_QUOTE:
                 return rows, comments, outcome, width
             if width < len(slots) and slots[width] >= 0:
@@ -144,7 +145,8 @@ def split_all(
     spare = size + 1
     while at < size:
         line_start, line_end = at, _line_end(text, at)
-        if _is_marker(byte_at(text, _skip_blanks(text, at, rules.delimiter, rules)), rules):
+        first = _skip_blanks(text, at, rules.delimiter, rules)
+        if _is_marker(byte_at(text, first), rules) or _is_rule(text, first, rules):
             at = line_end + 1
             comments += 1
             continue
@@ -281,6 +283,19 @@ def _ends_cell(byte: int, delimiter: int) -> bool:
 @inlined
 def _is_marker(byte: int, rules: Rules) -> bool:
     return (byte == rules.marker) | (byte == rules.other_marker)
+
+
+@inlined
+def _is_rule(text: Bytes, at: int, rules: Rules) -> bool:
+    """As `dialects.RULE`. A rule counts as a comment."""
+    if _IN_RULES[byte_at(text, at)] < _JOINT or rules.marker == _NO_BYTE:
+        return False
+    run = longest = 0
+    while _IN_RULES[byte_at(text, at)]:
+        run = run + 1 if _IN_RULES[byte_at(text, at)] == _STROKE else 0
+        longest = max(longest, run)
+        at += 1
+    return longest >= 3 and ends_line(byte_at(text, at))
 
 
 @inlined

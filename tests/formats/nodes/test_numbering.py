@@ -7,9 +7,9 @@ import pyarrow as pa
 import pytest
 
 from katzrank.base.errors import InputError
-from katzrank.formats.nodes.keys import Keys
+from katzrank.formats.cells.cells import Cells
+from katzrank.formats.cells.keys import Keys
 from katzrank.formats.nodes.table import LabelTable
-from katzrank.formats.text.cells import Cells
 
 
 def cycle(labels):

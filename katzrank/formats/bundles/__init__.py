@@ -1,1 +1,0 @@
-"""Folders and archives: which of their files are the graph. Importing these is cheap."""

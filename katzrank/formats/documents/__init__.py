@@ -1,0 +1,1 @@
+"""Step 3, for formats that describe nodes and edges, and are loaded whole."""

@@ -1,0 +1,296 @@
+"""A graph as one JSON value. It is read only in a shape that is positively recognised: nodes and
+links, a table in one of pandas' orients, or the successors of each node.
+"""
+
+import gc
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from katzrank.base.arcs import ArcBatch
+from katzrank.base.errors import InputError
+from katzrank.base.options import ReadOptions
+from katzrank.formats.account import Account, Harmless
+from katzrank.formats.cells.meaning import Numeral, spelt
+from katzrank.formats.containers.decoding import TextStream
+from katzrank.formats.documents.document import load_document, several_graphs
+from katzrank.formats.documents.network import UNSTATED_DIRECTION
+from katzrank.formats.documents.node_link import (
+    Record,
+    as_label,
+    as_link,
+    as_node,
+    items_of,
+    link_batches,
+    two_way_of,
+)
+from katzrank.formats.faults import quoted, shown
+from katzrank.formats.guessing.titles import named_ends, names_columns
+from katzrank.formats.intake import Intake
+from katzrank.formats.limits import check_loaded_size
+from katzrank.formats.tables.grids import Grid, as_matrix
+
+_ARCS = ("links", "edges", "arcs", "relationships")
+_NODES = ("nodes", "vertices")
+_WRAPPERS = ("elements", "graph", "graphs", "data", "network")
+_SHAPE = 'Write it as {"nodes": [{"id": …}], "links": [{"source": …, "target": …}]}.'
+_MEMORY_A_CONTAINER = 256  # of a list or an object, however short its text
+_ALWAYS_AFFORDED = 256 << 20
+
+
+def batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
+    name = stream.name
+    with _collector_paused():
+        whole = _load(stream, intake)
+        if grid := _as_grid(whole, name, intake.options):
+            return _grid_batches(grid, intake)
+        graph, about = _unwrapped(whole, name)
+        if (
+            graph is not whole
+            and (grid := _as_grid(graph, name, intake.options))
+            and two_way_of(about) is None
+        ):
+            return _grid_batches(grid, intake)
+        if isinstance(graph, list):
+            return link_batches(name, *_from_elements(graph), about, intake)
+        if isinstance(graph, dict) and (
+            found := _from_nodes_and_links(graph, name, intake.account)
+        ):
+            return link_batches(name, *found, about, intake)
+        if isinstance(graph, dict) and (links := _from_successors(graph, name, intake.account)):
+            labels = dict.fromkeys([*graph, *(as_label(link["target"]) for link in links)])
+            about = {"multigraph": any("key" in link for link in links)}
+            return link_batches(name, [{"id": label} for label in labels], links, about, intake)
+    keys = f": its keys are {quoted(graph) or 'none'}" if isinstance(graph, dict) else ""
+    raise InputError(
+        f"{name} is JSON, but no graph{keys}. If it is a table, give --source and --target. "
+        + _SHAPE
+    )
+
+
+def _load(stream: TextStream, intake: Intake) -> Any:
+    document = load_document(stream, intake)
+    needed = _MEMORY_A_CONTAINER * sum(map(document.text.count, "[{"))
+    if needed > _ALWAYS_AFFORDED:
+        check_loaded_size(stream.name, needed, intake.budget, "Export an edge list")
+    try:
+        return json.loads(document.text, parse_float=Numeral, parse_constant=str, strict=False)
+    except json.JSONDecodeError as error:
+        advice = " For one arc a line, give --format jsonl." * (error.msg == "Extra data")
+        raise document.fault(error.pos, f"the JSON is broken: {error.msg}.{advice}") from None
+    except RecursionError:
+        limit = sys.getrecursionlimit()
+        raise InputError(
+            f"{stream.name} nests deeper than Python's limit of about {limit:,} levels."
+        ) from None
+    except ValueError:
+        raise InputError(f"{stream.name} has an integer too long for Python.") from None
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """JSON has no cycles, and looking for them takes longer than to parse it."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _unwrapped(value: Any, name: str) -> tuple[Any, Record]:
+    """The innermost value that holds the graph, and what the objects round it say of it."""
+    about: Record = {}
+    while isinstance(value, dict):
+        about |= {"multigraph": True} if value.get("multigraph") is True else {}
+        about |= {} if (two_way := two_way_of(value)) is None else {"undirected": two_way}
+        inner = [key for key in _WRAPPERS if value.get(key) and isinstance(value[key], list | dict)]
+        inner += [key for key, held in value.items() if _is_graph(held)]
+        if not inner or any(key in value for key in (*_ARCS, *_NODES)):
+            break
+        if sum(map(_is_graph, value.values())) > 1:
+            raise several_graphs(name)
+        value = value[inner[0]]
+        if inner[0] == "graphs" and isinstance(value, list):
+            if len(value) > 1:
+                raise several_graphs(name)
+            value = value[0]
+    return value, about
+
+
+def _is_graph(value: Any) -> bool:
+    groups = _NODES, _ARCS
+    return isinstance(value, dict) and all(any(key in value for key in keys) for keys in groups)
+
+
+def _as_grid(value: Any, name: str, options: ReadOptions) -> Grid | None:
+    """If it is a table: one that says so, or whose keys name the ends, or that is rows of cells."""
+
+    def names_ends(keys: Any) -> bool:
+        return named_ends(list(keys)) is not None or {options.source, options.target} <= set(keys)
+
+    if isinstance(value, list) and value and _are_alike(value, list):
+        flat = not any(isinstance(cell, list | dict) for row in value for cell in row)
+        return Grid(name, [""] * len(value[0]), value) if flat and len(value[0]) > 1 else None
+    if isinstance(value, list) and value and _are_alike(value, dict):  # orient="records"
+        flat = not any(isinstance(it, list | dict | None) for row in value for it in row.values())
+        return _of_records(name, value) if flat and names_ends(value[0]) else None
+    if not isinstance(value, dict) or not value or any(key in value for key in _ARCS):
+        return None
+    data, parts = value.get("data"), list(value.values())
+    if isinstance(data, list) and data and isinstance(value.get("columns"), list):
+        return _of_split(name, value)
+    if (
+        isinstance(data, list)
+        and data
+        and isinstance(value.get("schema"), dict)
+        and _are_alike(data, dict)
+    ):
+        return _of_records(name, data)  # orient="table"
+    if _are_alike(parts, list) and names_ends(value):  # orient="list"
+        return Grid(name, list(value), list(zip(*parts, strict=True)))
+    if _are_alike(parts, dict) and names_ends(value):  # orient="columns"
+        return Grid(name, list(value), [[column[row] for column in parts] for row in parts[0]])
+    if _are_alike(parts, dict) and names_ends(parts[0]):  # orient="index"
+        return _of_records(name, parts)
+    return None
+
+
+def _are_alike(items: list[Any], kind: type[list[Any]] | type[dict[str, Any]]) -> bool:
+    """Whether all are lists of one length, or all objects with the same keys."""
+    shape: Callable[[Any], Any] = len if kind is list else dict.keys
+    return all(isinstance(item, kind) and shape(item) == shape(items[0]) for item in items)
+
+
+def _of_records(name: str, records: list[Record]) -> Grid:
+    titles = list(records[0])
+    return Grid(name, titles, [[record[title] for title in titles] for record in records])
+
+
+def _of_split(name: str, table: Record) -> Grid:
+    """pandas' orient="split". Its index comes first, as in its CSV, unless it is a mere count."""
+    titles, rows, index = table["columns"], table["data"], table.get("index")
+    if not _are_alike([titles, *rows], list):
+        raise InputError(f"{name}: its rows are not all as long as its `columns`.")
+    if (
+        isinstance(index, list)
+        and len(index) == len(rows)
+        and (index == titles or index != list(range(len(rows))))
+    ):
+        titles, rows = (
+            ["", *titles],
+            [[label, *row] for label, row in zip(index, rows, strict=True)],
+        )
+    return Grid(name, list(map(spelt, titles)), rows)
+
+
+def _grid_batches(grid: Grid, intake: Intake) -> Iterator[ArcBatch]:
+    first, options = grid.rows[0] if grid.rows else (), intake.options
+    if (
+        not any(grid.titles)
+        and all(type(it) is str for it in first)
+        and names_columns(first, options)
+    ):
+        grid = replace(grid, titles=first, rows=grid.rows[1:])
+    rows = [grid.titles, *grid.rows] if any(grid.titles) else grid.rows
+    if found := as_matrix(grid.name, rows, intake):
+        return found
+    reader = grid.reader(intake)
+    if reader.columns.direction is None and options.undirected is None:
+        intake.account.note(UNSTATED_DIRECTION)
+    return grid.batches(reader, intake)
+
+
+def _from_elements(items: list[Any]) -> tuple[list[Record], list[Record]]:
+    """Links, or Cytoscape's elements, among which are nodes."""
+    nodes, links = [], []
+    for item in items:
+        data = item.get("data") if isinstance(item, dict) else None
+        if isinstance(data, dict) and "id" in data and not {"source", "target"} & {*data, *item}:
+            nodes.append(data)
+        else:
+            links.append(as_link(item))
+    return nodes, links
+
+
+def _from_nodes_and_links(
+    graph: Record, name: str, account: Account
+) -> tuple[list[Record], list[Record]] | None:
+    if "hyperedges" in graph:
+        raise InputError(f"{name} has hyperedges, which have no one meaning as arcs.")
+    nodes = [as_node(item) for key in _NODES for item in items_of(graph.get(key), "id")]
+    if keys := [key for key in _ARCS if isinstance(graph.get(key), list | dict)]:
+        if len(keys := [key for key in keys if graph[key]]) > 1:
+            raise InputError(f"{name} has both {keys[0]!r} and {keys[1]!r}. Remove one.")
+        links = [as_link(item) for key in keys for item in items_of(graph[key], "key")]
+    elif isinstance(lists := graph.get("adjacency"), list) and len(lists) == len(nodes):
+        links = [
+            (link := as_node(item)) | {"source": node.get("id"), "target": link.get("id")}
+            for node, items in zip(nodes, lists, strict=True)
+            for item in items_of(items, "id")
+        ]
+    else:
+        return None
+    for key, value in graph.items():
+        if key not in (*_ARCS, *_NODES, "adjacency") and isinstance(value, list) and value:
+            first = as_link(value[0])
+            if named_ends(list(first)) or (
+                links and len(first) > 1 and first.keys() == links[0].keys()
+            ):
+                account.doubt(
+                    f"{name}: {shown(key)} was left out, but may hold links too. Join it to the "
+                    "others, or remove it."
+                )
+            else:
+                account.pass_over(Harmless.ATTRIBUTES, f"The list {shown(key)} was left out.")
+    return nodes, links
+
+
+def _from_successors(graph: Record, name: str, account: Account) -> list[Record]:
+    """{"a": ["b", "c"]} or {"a": {"b": {…}}}, if its keys are much the same as the successors."""
+    parts = list(graph.values())
+    if not all(isinstance(it, list | dict) for it in parts):
+        return []
+    links = [
+        about | {"source": source, "target": target}
+        for source, targets in graph.items()
+        for target in targets
+        for about in _attributes(targets[target] if isinstance(targets, dict) else {})
+    ]
+    if any(isinstance(link["target"], list | dict) for link in links):
+        return []
+    successors = {as_label(link["target"]) for link in links}
+    if 2 * len(successors & set(graph)) < min(len(graph), len(successors)):
+        return []
+    if (
+        len(parts) > 1
+        and _are_alike(parts, dict)
+        and any(
+            graph.get(it["target"], {}).get(it["source"]) != graph[it["source"]][it["target"]]
+            for it in links
+        )
+    ):
+        account.doubt(
+            f"{name} has the same keys in each object, as a table or a matrix of pandas has, and "
+            "arcs were taken to go from the outer key to the inner. Give --format json to agree, "
+            "--transposed if the columns are outermost, or --source and --target for a table.",
+            settled_by="format transposed",
+        )
+    return links
+
+
+def _attributes(value: Any) -> list[Record]:
+    """Of each arc between two nodes. NetworkX keys those of a multigraph by number."""
+    if not isinstance(value, dict):
+        return [{"weight": value}]
+    if (
+        value
+        and all(isinstance(about, dict) for about in value.values())
+        and all(map(str.isdecimal, value))
+    ):
+        return [about | {"key": key} for key, about in value.items()]
+    return [value]

@@ -1,0 +1,336 @@
+"""How an edge list is laid out: its delimiter, its header, and which lines are comments."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import takewhile
+from typing import Any
+
+from katzrank.base.errors import InputError
+from katzrank.base.options import ReadOptions
+from katzrank.formats.account import Account
+from katzrank.formats.containers.bundle import Part
+from katzrank.formats.faults import shown
+from katzrank.formats.guessing.columns import Columns
+from katzrank.formats.guessing.declarations import Declarations, read_declarations
+from katzrank.formats.guessing.delimiters import doubt_delimiter, guess_delimiter
+from katzrank.formats.guessing.headers import (
+    Row,
+    Top,
+    cells_in,
+    heads,
+    recurs,
+    rows_of,
+    top_of_arcs,
+    usual_width,
+)
+from katzrank.formats.guessing.labels import SPREADSHEET_ERROR
+from katzrank.formats.guessing.samples import Sample
+from katzrank.formats.guessing.titles import (
+    WEIGHT,
+    columns_given,
+    is_position,
+    names_columns,
+    titles_given,
+)
+from katzrank.formats.text.attributes import attribute_row, find_attributes
+from katzrank.formats.text.dialects import (
+    ANY_WIDTH,
+    BLANKS,
+    INTEGER,
+    NAMES,
+    NUMBER,
+    RULE,
+    Dialect,
+    split,
+    stated_delimiter,
+    stated_markers,
+    stated_quote,
+)
+from katzrank.formats.text.head import Head, Line
+
+_MEND = "Mend the line, quote a name that holds the delimiter, or give --delimiter or --quote."
+_AS_LISTS = "If each line lists a node's successors, give --format adjacency."
+_AS_ARCS = "If only the first two cells of a line matter, give --format edges."
+
+
+@dataclass(frozen=True)
+class Layout:
+    dialect: Dialect
+    top: Top
+    titles: tuple[str, ...]  # of every column; empty where there is none
+    declared: Declarations
+    opening: list[Line]  # the marked lines above the first plain one
+
+    @property
+    def has_attributes(self) -> bool:
+        """Whether the columns after the ends are the keys of NetworkX's dictionaries."""
+        return self.dialect.tail != ANY_WIDTH
+
+    def sample(self, lines: list[Line]) -> Sample:
+        if self.has_attributes:
+            rows = [attribute_row(line.text, self.dialect, self.titles[2:]) for line in lines]
+        else:
+            rows = [it.cells for it in rows_of(lines, self.dialect) if it.cells != self.top.titles]
+        declared, width = self.declared, len(self.titles)
+        weighted = declared.multigraph or (declared.weighted and width > 2 and not declared.dynamic)
+        return Sample.of(
+            self.titles,
+            rows,
+            ends=(0, 1)
+            if self.has_attributes or (declared.collection and not self.top.header)
+            else None,
+            weight=2 if weighted else None,
+            delimiter=self.dialect.delimiter,
+        )
+
+    def facts(self) -> dict[str, Any]:
+        delimiter = self.dialect.delimiter
+        convention = "NetworkX" if self.has_attributes else self.declared.collection
+        optional = {"convention": convention, "title_lines": len(self.top.above)}
+        return {
+            "delimiter": NAMES.get(delimiter, delimiter),
+            "header": self.top.header is not None,
+            **{name: fact for name, fact in optional.items() if fact},
+        }
+
+
+def guess_layout(
+    head: Head, options: ReadOptions, account: Account, keys: Sequence[str]
+) -> Layout | None:
+    """None if there are no rows. `keys` are the titles of the columns in its folders' names."""
+    lines = [line for line in head.lines[bool(head.hint) :] if not line.is_blank]
+    opening = list(takewhile(lambda line: line.is_marked, lines))
+    plain = head.plain or [it for it in lines if options.header is False and not it.is_comment]
+    stated = head.hint if options.delimiter is None else stated_delimiter(options.delimiter)
+    quote, declared = stated_quote(options.quote), read_declarations(opening)
+    dialect = Dialect(quote=quote, markers=stated_markers(options.comment), advice=_MEND)
+
+    found = find_attributes([line.text for line in plain], quote)
+    if found and not options.header and stated in (None, found[0]):
+        delimiter, ends, names = found
+        # An attribute that is asked for may turn up only further down.
+        titles = ("", "", *dict.fromkeys([*names, *titles_given(options)]))
+        dialect = replace(dialect, delimiter=delimiter, fewest=2, tail=2)
+        return Layout(dialect, Top(list(map(Row, plain, ends))), titles, declared, opening)
+
+    texts = [line.text for line in plain if line.text.strip(',;|\t "')]
+    delimiter = stated or guess_delimiter(texts, lambda it: names_columns(it, options), quote)
+    dialect = replace(dialect, delimiter=delimiter, loose=delimiter == "\t" and not stated)
+    if not (rows := rows_of(plain, dialect)):
+        return None
+    top = None if options.header is False else _marked_top(head, opening, rows, dialect, options)
+    top = top or top_of_arcs(head.name, _with_row_title(rows, options), options, account, keys)
+    width, first = _width(top, options), (top.header or top.body[0]).line
+    if width + len(keys) < 2:
+        raise InputError(
+            f"{head.place(first)}: expected a source and a target, found {shown(first.text)}. "
+            "Give --delimiter if that is two cells."
+        )
+    if not (stated or top.header):
+        doubt_delimiter([row.line.text for row in top.body], dialect, account)
+    titles = (*top.titles, *[""] * (width - len(top.titles)))
+    return Layout(
+        _with_widths(dialect, top, width, declared, options, account),
+        top,
+        titles,
+        declared,
+        opening,
+    )
+
+
+def later_layout(
+    first: Layout, head: Head, options: ReadOptions, account: Account, part: Part
+) -> Layout | None:
+    """A part either has a header of its own, or goes on where the last one stopped."""
+    if not (rows := rows_of(head.plain, first.dialect)):
+        return None
+    row, keys = rows[0], list(part.partition)
+    opening = list(takewhile(lambda line: not line.is_plain, head.lines))
+    going_on = replace(first, top=Top(rows), opening=[it for it in opening if it.is_marked])
+    if header := first.top.header:
+        marked = [Row(it, header.cells) for it in opening if it.text == header.line.text]
+        if marked or row.cells == header.cells or row.line.text == header.line.text:
+            return replace(going_on, top=Top(rows[not marked :], (*marked, row)[0]))
+        if names_columns(row.cells, options):
+            return guess_layout(
+                head, replace(options, delimiter=first.dialect.delimiter), account, keys
+            )
+    elif options.header is False or row.line is first.top.body[0].line:
+        return going_on
+    is_wordy = not any(map(NUMBER.fullmatch, row.cells))
+    repeats = is_wordy and not header and row.cells == first.top.body[0].cells
+    stands_apart = is_wordy and part.is_loose and bool(header) and not recurs(row, rows[1:])
+    if repeats or stands_apart or names_columns(row.cells, options) or heads(row, rows[1:], 2):
+        account.doubt(
+            f"{head.name} was read as arcs from its {row} on, which may be a header. If it is "
+            "another table, choose the arcs with --member"
+            + ("." if header else "; if each part has a header, give --header; else --no-header.")
+        )
+    return going_on
+
+
+def doubt_row_count(
+    layout: Layout, rows: int, alone: bool, options: ReadOptions, account: Account
+) -> None:
+    """What the number of rows says against the reading, once all are read."""
+    announced = layout.declared.rows or 0
+    if rows < announced and 2 * rows != announced and alone and options.format != "edges":
+        account.doubt(
+            f"The file announces {announced:,} arcs but lists {rows:,}. Is it truncated? If not, "
+            "give --format edges."
+        )
+    if layout.top.header:
+        return
+    first = layout.top.body[0]
+    if rows == 1 and not all(map(NUMBER.fullmatch, first.cells[:2])):
+        account.doubt(
+            f"The only row is {first}. Is it a header, or the message of a failed download? "
+            "If it is an arc, give --no-header.",
+            settled_by="header",
+        )
+    counts = first.cells[-1] == str(rows - 1) and first.cells[0].isdecimal()
+    if counts and rows > 3 and alone and not layout.declared.collection:
+        account.doubt(
+            f"Took {first} for an arc, though it ends with the number of rows below it. "
+            "Give --header if it counts the nodes and arcs, else --no-header.",
+            settled_by="header",
+        )
+
+
+def with_comments_told(
+    layout: Layout, columns: Columns, head: Head, options: ReadOptions, account: Account
+) -> tuple[Dialect, Line | None]:
+    """The dialect, and the last line above the rows. Among words, `#tag,user` is an arc."""
+    top, opening = layout.top, layout.opening
+    labels = cells_in(top.body, columns.source) + cells_in(top.body, columns.target)
+    numbered = bool(labels) and all(map(INTEGER.fullmatch, labels))
+    dialect = replace(
+        layout.dialect,
+        hashtags=not numbered and options.comment is None,
+        loose=numbered and layout.dialect.loose,
+    )
+    if top.last_skipped:
+        below = (it for it in head.lines if it.number == top.last_skipped.number + 1 and it.is_rule)
+        return dialect, next(below, top.last_skipped)
+    width = usual_width(top.body)
+    tagged = [it for it in opening if not it.is_comment and len(dialect.split(it.text)) == width]
+    if tagged and options.comment is None:
+        elsewhere = any(cell.startswith(("#", "%")) for row in top.body for cell in row.cells)
+        if dialect.hashtags and (elsewhere or len(tagged) > 1 or options.header is False):
+            opening = opening[: opening.index(tagged[0])]
+        elif dialect.hashtags or SPREADSHEET_ERROR.match(tagged[0].text):
+            account.doubt(taken_for_comment(f"line {tagged[0].number}", tagged[0].text))
+    return dialect, opening[-1] if opening else head.hint_line
+
+
+def looks_like_a_row(comment: str, dialect: Dialect) -> bool:
+    """As "#N/A,1" does. "# a,b" and, among integers, "#3,4" are rows that were commented out."""
+    text = comment.strip()
+    if SPREADSHEET_ERROR.fullmatch((cells := dialect.split(text))[0]):
+        return True
+    if len(cells) < 2 or not re.match(r".[^\s#%]", text) or RULE.fullmatch(text):
+        return False
+    if not dialect.hashtags:
+        return bool(INTEGER.fullmatch(cells[1])) and not INTEGER.fullmatch(cells[0][1:])
+    return dialect.delimiter != BLANKS
+
+
+def taken_for_comment(place: str, comment: str) -> str:
+    return (
+        f"Took {place} ({shown(comment)}) for a comment, though it looks like a row. Give "
+        f"--comment none if it is one, else --comment '{comment.strip()[0]}'."
+    )
+
+
+def _marked_top(
+    head: Head, opening: list[Line], rows: list[Row], dialect: Dialect, options: ReadOptions
+) -> Top | None:
+    """A header that is underlined, or is written as the last comment: "# source target weight"."""
+    first = rows[0]
+    underlined = any(it.number == first.line.number + 1 and it.is_rule for it in head.lines)
+    if (
+        underlined
+        and len(first.cells) == usual_width(rows)
+        and not any(map(NUMBER.fullmatch, first.cells))
+        and not recurs(first, rows[1:], len(first.cells))
+    ):
+        return Top(rows[1:], first)
+    comments = [line for line in opening if not line.is_rule]
+    if not comments or names_columns(first.cells, options):
+        return None
+    line = comments[-1]
+    text = line.text.strip().lstrip(dialect.markers + " \t")
+    # Any sentence has words above numbers, if its blanks count as delimiters.
+    may_be_prose = (line.is_comment and dialect.delimiter != "\t") or bool(
+        read_declarations([line]).collection
+    )
+    for at, cells in enumerate((dialect.split(text), split(text, BLANKS), split(text, ","))):
+        if len(cells) != usual_width(rows):
+            continue
+        weighted = any(map(WEIGHT.fullmatch, cells[2:]))
+        is_error = SPREADSHEET_ERROR.match(line.text)
+        evident = not (at or may_be_prose or is_error) and heads(Row(line, cells), rows, labels=2)
+        unrivalled = not (options.header or heads(first, rows[1:], labels=2))
+        if names_columns(cells, options) or (unrivalled and (weighted or evident)):
+            return Top(rows, Row(line, cells))
+    return None
+
+
+def _with_row_title(rows: list[Row], options: ReadOptions) -> list[Row]:
+    """R's write.table has no cell above its row numbers, which it quotes. This adds one."""
+    first, *below = rows
+    numbers = {row.cells[0] for row in below if INTEGER.fullmatch(row.cells[0])}
+    in_quotes = all(row.line.text.startswith('"') for row in rows)
+    short = all(len(row.cells) == len(first.cells) + 1 > 2 and row.cells[-1] for row in below)
+    if below and in_quotes and short and len(numbers) == len(below) and options.header is not False:
+        return [Row(first.line, ["", *first.cells]), *below]
+    return rows
+
+
+def _width(top: Top, options: ReadOptions) -> int:
+    if top.header is None:
+        # If some row has a column that was asked for, the rows that lack it are at fault.
+        asked = max(map(int, filter(is_position, columns_given(options))), default=0)
+        having = [len(row.cells) for row in top.body if len(row.cells) >= asked]
+        return max(usual_width(top.body), min(having, default=0))
+    # A header may lack a title above the row names. Columns chosen by title would be off by one.
+    by_number = all((wish or "").isdecimal() for wish in (options.source, options.target))
+    untitled = by_number or not names_columns(top.titles, options)
+    return max(len(top.titles), usual_width(top.body) if untitled else 0)
+
+
+def _with_widths(
+    dialect: Dialect,
+    top: Top,
+    width: int,
+    declared: Declarations,
+    options: ReadOptions,
+    account: Account,
+) -> Dialect:
+    """How many cells a row may have, and what to advise for one that has not."""
+    # Where the weights are settled by the file's word, what follows them does not matter.
+    settled = declared.weighted is False or (declared.weighted and width > 2)
+    if settled or declared.multigraph or declared.dynamic:
+        return replace(dialect, fewest=2)
+    are_lists = _are_lists(top.body)
+    advice = _AS_LISTS if are_lists else f"{_MEND} {_AS_LISTS} {_AS_ARCS}"
+    if options.format != "edges":
+        short = top.header and dialect.delimiter != BLANKS  # unused cells may be left off
+        return replace(dialect, fewest=min(2, width) if short else width, most=width, advice=advice)
+    if are_lists:
+        account.doubt(
+            f"Only two cells of each line were read, though the others are nodes too. {_AS_LISTS} "
+            "If not, give --source 1 --target 2.",
+            settled_by="source target weight",
+        )
+    return replace(dialect, fewest=min(2, width), advice=advice)
+
+
+def _are_lists(rows: list[Row]) -> bool:
+    """Whether the rows have many lengths, and nodes after their second cell."""
+    nodes = {cell for row in rows for cell in row.cells[:2]}
+    further = [cell for row in rows for cell in row.cells[2:] if cell]
+    once_each = len({row.cells[0] for row in rows}) == len(rows)
+    ragged = len({row.filled for row in rows}) > 2 - once_each
+    return ragged and len(further) > 2 and 2 * sum(it in nodes for it in further) > len(further)

@@ -1,0 +1,188 @@
+"""How a table with a row for each node is laid out: that of --nodes, of --names, or of values."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from katzrank.base.errors import InputError
+from katzrank.formats.cells.meaning import GAPS
+from katzrank.formats.faults import shown
+from katzrank.formats.guessing.delimiters import (
+    WHOLE,
+    Knows,
+    delimiter_by_nodes,
+    delimiter_by_values,
+)
+from katzrank.formats.guessing.headers import Row, Top, cells_in, rows_of, top_of_listing
+from katzrank.formats.guessing.samples import Contents, Kind
+from katzrank.formats.guessing.titles import (
+    ID_TITLES,
+    LABEL_TITLES,
+    NAME_TITLES,
+    ROW_NAME,
+    VALUE_TITLES,
+    first_titled,
+    names_nodes,
+    names_values,
+)
+from katzrank.formats.rankings.table import COLUMNS, ID_COLUMN
+from katzrank.formats.text.dialects import (
+    BLANKS,
+    INTEGER,
+    JSON,
+    NAMES,
+    NUMBER,
+    QUOTE,
+    Dialect,
+    split,
+)
+from katzrank.formats.text.head import Head, Line
+
+_UNTITLED = "0", "x"  # what pandas and R call a column that has no title
+
+
+@dataclass(frozen=True)
+class Listing:
+    delimiter: str
+    top: Top
+
+    @cached_property
+    def titles(self) -> list[str]:
+        return [title.lower() for title in self.top.titles]
+
+    @property
+    def id_column(self) -> int | None:
+        return first_titled(self.titles, ("id", *ID_TITLES))
+
+    @property
+    def name_column(self) -> int | None:
+        return first_titled(self.titles, NAME_TITLES + _UNTITLED * (len(self.titles) == 2))
+
+    @property
+    def has_row_numbers(self) -> bool:
+        """Whether the first column is pandas' or R's, and holds integers that need not be nodes."""
+        indexed = len(self.titles) > 1 and ROW_NAME.fullmatch(self.titles[0])
+        return bool(indexed) and all(map(INTEGER.fullmatch, self.cells(0)))
+
+    def cells(self, column: int) -> list[str]:
+        return cells_in(self.top.body, column)
+
+    def known(self, column: int, knows: Knows) -> int:
+        return int(knows(list(set(self.cells(column)))).sum())
+
+    def node_column(self, knows: Knows) -> int:
+        """The one that is titled so; else the one that has most of the graph's nodes."""
+        if self.id_column is not None:
+            return self.id_column
+        columns = range(max(len(self.titles), 1))
+        # Row numbers are nodes only if no other column has as many.
+        order = [*columns[1:], 0] if self.has_row_numbers else columns
+        best = max(order, key=lambda column: self.known(column, knows))
+        return best if self.known(best, knows) else 0
+
+
+def guess_listing(lines: list[Line], hint: str | None, knows: Knows, quote: str = QUOTE) -> Listing:
+    """Without a header or evidence of a table, each line is one cell."""
+    texts = [line.text for line in lines]
+    numbered = bool(texts) and all(INTEGER.match(text.strip()) for text in texts[1:])
+    for delimiter in [hint] if hint else NAMES:
+        rows = rows_of(lines, Dialect(delimiter, quote=quote))
+        top = top_of_listing(rows, names_nodes)
+        # Blanks split any sentence, so with them only the likeliest header counts.
+        sure = delimiter != BLANKS or (
+            numbered and top.titles[:1] and top.titles[0].lower() in ID_TITLES
+        )
+        if len(top.titles) > 1 and sure and (names_nodes(top.titles) or delimiter == "\t"):
+            return Listing(delimiter, top)
+    delimiter = hint or _delimiter(lines, knows, quote)
+    rows = rows_of(lines, Dialect(delimiter, quote=quote))
+    unnamed = texts[:1] == ['"x"'] or (
+        texts[:1] == ["0"] and len(rows) > 1 and not any(INTEGER.match(it) for it in texts[1:])
+    )
+    top = top_of_listing(rows, lambda cells: len(cells) == 1 and (unnamed or names_nodes(cells)))
+    if top.header and not names_nodes(top.titles) and not unnamed and knows(top.titles[:1]).any():
+        top = Top(rows)
+    return Listing(delimiter, top)
+
+
+def _delimiter(lines: list[Line], knows: Knows, quote: str) -> str:
+    texts = [line.text for line in lines]
+    found = delimiter_by_nodes(texts, knows, 0, share=0.5)
+    short = sum(len(split(text, found, quote)) < 2 for text in texts)
+    return found if found == WHOLE or short <= 1 else WHOLE
+
+
+def value_layout(head: Head) -> tuple[Listing, int | None, int]:
+    """Of a vector: the column of its labels, unless it is in node order, and that of its values."""
+    lines = [line for line in head.lines[bool(head.hint) :] if line.text.strip(" \t\v\f,;")]
+    # The labels of a ranking may all begin as comments do.
+    lines = [line for line in lines if not line.is_marked] or [
+        line for line in lines[-200:] if re.search(r"(\S\S\s+|[\t,;])\S*[0-9]$", line.text)
+    ]
+    if not lines:
+        raise InputError(f"{head.name} holds no values.")
+    _refuse_other_contents(head, lines)
+    delimiter = head.hint or delimiter_by_values([line.text for line in lines])
+    rows = [Row(line, split(line.text, delimiter)) for line in lines]
+    if len(rows[0].cells) > 2 and not rows[0].cells[-1]:  # a trailing delimiter
+        rows[0] = Row(rows[0].line, rows[0].cells[:-1])
+    listing = Listing(delimiter, top := top_of_listing(rows, _names_values))
+    if not top.header:
+        first = rows[0]
+        if len(first.cells) > 2 and delimiter == BLANKS and not NUMBER.fullmatch(first.cells[1]):
+            raise InputError(
+                f"{head.place(first.line)}: expected a node and a value, in "
+                f"{shown(first.line.text)}. Quote a name that has spaces, or put a tab after it."
+            )
+        return listing, *value_columns(["?"] * len(first.cells), head.name)
+    titles = top.titles[:-1] if len(top.titles) > 2 and not top.titles[-1] else top.titles
+    label, value = value_columns(titles, head.name)
+    if (label, value, len(titles)) == (0, 2, 3) and listing.has_row_numbers:
+        # The index holds the nodes if the next column is a measure: it repeats, or has fractions.
+        second = Contents(listing.cells(1))
+        label = int(second.is_unique and second.kind is not Kind.FRACTION and not titles[0])
+    return listing, label, value
+
+
+def value_columns(header: Sequence[str], name: str) -> tuple[int | None, int]:
+    """The column of labels, if there is one, and the column of values."""
+    if tuple(header) == (*COLUMNS, ID_COLUMN):
+        return len(COLUMNS), COLUMNS.index("score")
+    if len(header) == 1:
+        return None, 0
+    words = [word.strip().lower().replace("__index_level_0__", "") for word in header]
+    label = first_titled(words, LABEL_TITLES)
+    value = first_titled(words, VALUE_TITLES)
+    if len(header) == 3 and words[0] == "" and value is None:
+        label, value = value_columns(header[1:], name)  # the first only numbers the rows
+        return (label or 0) + 1, value + 1
+    if len(header) == 2:
+        return (1, 0) if value == 0 or (value is None and label == 1) else (0, 1)
+    if label is None or value is None:
+        raise InputError(
+            f"{name}: cannot tell which of its {len(header)} columns to read. "
+            "Keep two, or head them `node` and `score`."
+        )
+    return label, value
+
+
+def _names_values(cells: list[str]) -> bool:
+    """A first row whose value is missing or mistyped must be refused, not skipped."""
+    lone = (
+        len(cells) == 1
+        and cells[0][:1].isalpha()
+        and not re.fullmatch("(?i)inf(inity)?|true|false", cells[0])
+    )
+    indexed = cells == ["", "0"] or (not cells[0] and cells[-1][:1].isalpha())  # by pandas or R
+    return names_values(cells) or indexed or (lone and cells[0] not in GAPS)
+
+
+def _refuse_other_contents(head: Head, lines: list[Line]) -> None:
+    if JSON.match("".join(line.text[:200] for line in lines[:2]).lstrip()):
+        raise InputError(f"{head.name} is JSON. Write a node and its value on each line.")
+    if len(lines) > 1 and not any(re.search(r"[0-9]|(?i:\b(nan|inf))", it.text) for it in lines):
+        raise InputError(
+            f"{head.name} holds no numbers. Put a value after each node, as in "
+            f"{lines[-1].text[:60] + ',1'!r}, or name a preference's nodes with --seed."
+        )

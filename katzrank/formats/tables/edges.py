@@ -1,0 +1,245 @@
+"""Edge lists: one arc a line, as SNAP, KONECT, Gephi and spreadsheets write them."""
+
+import re
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from katzrank.base.arcs import ArcBatch
+from katzrank.base.arrays import Floats, Mask
+from katzrank.base.errors import InputError, UsageError
+from katzrank.base.options import ReadOptions
+from katzrank.formats.account import Harmless
+from katzrank.formats.cells.cells import Cells
+from katzrank.formats.cells.keys import Keys
+from katzrank.formats.containers.bundle import Part
+from katzrank.formats.containers.decoding import TextStream
+from katzrank.formats.faults import refuse_first, shown
+from katzrank.formats.guessing.columns import Columns
+from katzrank.formats.guessing.layout import (
+    Layout,
+    doubt_row_count,
+    guess_layout,
+    later_layout,
+    with_comments_told,
+)
+from katzrank.formats.guessing.samples import SAMPLE_ROWS, Sample
+from katzrank.formats.intake import Intake
+from katzrank.formats.nodes.numbering import Promise
+from katzrank.formats.tables.events import EventLog, parse_events
+from katzrank.formats.tables.rows import RowReader, Rows
+from katzrank.formats.tables.tally import Tally
+from katzrank.formats.text.attributes import attribute
+from katzrank.formats.text.blocks import Block, parse_blocks
+from katzrank.formats.text.dialects import NUMBER, stated_markers
+from katzrank.formats.text.head import Head, read_head, skip_through
+from katzrank.formats.text.pairs import integer_pairs
+from katzrank.formats.text.splitting import split_columns
+
+_CHANGE, _TIME = 2, 3  # the columns of a dynamic network
+
+
+def batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
+    intake.edge_lists = intake.edge_lists or EdgeLists(intake)
+    return intake.edge_lists.batches(stream)
+
+
+class EdgeLists:
+    """Reads one file, or the parts of a folder in turn. The first part sets the layout."""
+
+    def __init__(self, intake: Intake) -> None:
+        self._intake, self._account = intake, intake.account
+        self._markers = stated_markers(intake.options.comment)
+        self._tally = Tally(intake.options, intake.account)
+        self._first: Layout | None = None
+        # Parts of one line, the same in each: only a later part can tell if that is a header.
+        self._waiting: list[tuple[TextStream, Head, Part]] = []
+
+    def batches(self, stream: TextStream) -> Iterator[ArcBatch]:
+        head, intake = read_head(stream, self._markers), self._intake
+        one_line = head.is_whole and len(head.plain) == 1 and intake.options.header is None
+        if (
+            one_line
+            and self._first is None
+            and intake.parts > 1
+            and all(head.plain[0].text == it.plain[0].text for _, it, _ in self._waiting)
+        ):
+            self._waiting.append((stream.detached(), head, intake.part))
+            return
+        yield from self._waiting_batches(head)
+        yield from self._part_batches(stream, head)
+
+    def finish(self) -> Iterator[ArcBatch]:
+        """Call after the last part."""
+        yield from self._waiting_batches(None)
+        self._tally.finish()
+        if self._tally.comments:
+            self._intake.facts["comments_among_rows"] = self._tally.comments
+        if self._first:
+            doubt_row_count(
+                self._first,
+                self._tally.rows,
+                self._intake.parts == 1,
+                self._intake.options,
+                self._account,
+            )
+
+    def _waiting_batches(self, following: Head | None) -> Iterator[ArcBatch]:
+        """The layout is that of the waiting line above the rows of the part that follows."""
+        waiting, self._waiting = self._waiting, []
+        intake, current = self._intake, self._intake.part
+        if waiting and following and following.plain:
+            head, options = waiting[0][1], intake.options
+            line = head.plain[0]
+            repeated = line.text == following.plain[0].text
+            # Two parts that begin with the same words have a header.
+            if repeated and not re.search("[0-9]", line.text):
+                options = replace(options, header=True)
+            self._begin(Head(head.name, head.lines + following.plain[repeated:], False), options)
+        for stream, head, intake.part in waiting:
+            with stream:
+                yield from self._part_batches(stream, head)
+        intake.part = current
+
+    def _begin(self, head: Head, options: ReadOptions) -> Layout | None:
+        intake = self._intake
+        layout = self._first = guess_layout(
+            head, options, self._account, list(intake.part.partition)
+        )
+        if layout is None:
+            if options.nodes is None or not head.is_whole:
+                tagged = any(line.is_marked and not line.is_comment for line in head.lines)
+                advice = " If lines that begin with # or % are arcs, give --comment none." * tagged
+                raise InputError(f"{head.name} has no arcs, only comments or blank lines.{advice}")
+            return None
+        declared = layout.declared
+        if declared.dynamic and intake.parts > 1:
+            raise InputError(f"{head.name}: a dynamic network must be one file. Join its parts.")
+        if declared.dynamic and options.weight is not None:
+            raise UsageError(f"{head.name}: a dynamic network has no weights. Drop --weight.")
+        intake.facts |= layout.facts()
+        intake.undirected = bool(declared.undirected)
+        if declared.bipartite:
+            intake.part_sides(head.name)
+        two_sides = declared.bipartite or options.bipartite
+        if declared.nodes and intake.parts == 1 and (two_sides or len(set(declared.nodes)) == 1):
+            intake.promise = Promise(declared.nodes, head.name)
+        return layout
+
+    def _part_batches(self, stream: TextStream, head: Head) -> Iterator[ArcBatch]:
+        intake, options, first = self._intake, self._intake.options, self._first
+        layout = (
+            later_layout(first, head, options, self._account, intake.part)
+            if first
+            else self._begin(head, options)
+        )
+        if layout is None:
+            return
+
+        def sample() -> Sample:
+            wide = len(layout.titles) + len(intake.part.partition) > 2 and not head.is_whole
+            lines = (read_head(stream, self._markers, rows=SAMPLE_ROWS) if wide else head).plain
+            above = layout.top.last_skipped.number if layout.top.last_skipped else 0
+            return layout.sample([line for line in lines if line.number > above])
+
+        top = layout.top.header or layout.top.body[0]
+        columns = intake.columns_for(layout.titles, sample, head.place(top.line))
+        if columns.weight is not None:
+            intake.facts["decimal_mark"] = columns.notation.mark
+        dialect, skipped = with_comments_told(layout, columns, head, options, self._account)
+        lines = _Lines(replace(layout, dialect=dialect), columns, intake, self._tally)
+        yield from lines.batches(stream, skip_through(stream, skipped))
+
+
+@dataclass(frozen=True)
+class _Parsed:
+    rows: Rows
+    listed: int  # rows, before any filter
+    headers: int = 0  # that were repeated
+    has_weights: bool = False  # some row states one
+    events: tuple[Mask, Floats] | None = None  # which rows add their arc, and when
+
+
+class _Lines:
+    """The lines of one text, once its layout is known."""
+
+    def __init__(self, layout: Layout, columns: Columns, intake: Intake, tally: Tally) -> None:
+        self._layout, self._intake, self._tally = layout, intake, tally
+        declared = layout.declared
+        # In a multigraph, and for NetworkX, an arc that states no weight has weight 1.
+        if declared.multigraph or layout.has_attributes:
+            columns = replace(columns, notation=replace(columns.notation, mark=".", missing=1.0))
+        self._reader = reader = RowReader(
+            columns, intake, None if declared.multigraph else len(layout.titles)
+        )
+        self._wanted = reader.wanted + [_CHANGE, _TIME] * declared.dynamic
+        plain = [0, 1, columns.weight] if declared.multigraph and columns.weight else [0, 1]
+        self._may_be_pairs = layout.dialect.fewest <= 2 and self._wanted == columns.wanted == plain
+        # Below a first line of counts, the same two numbers are an arc.
+        header = {at: layout.titles[at] for at in reader.wanted[:3]} if layout.top.header else {}
+        self._header = {} if any(map(NUMBER.fullmatch, header.values())) else header
+
+    def batches(self, stream: TextStream, first_line: int) -> Iterator[ArcBatch]:
+        intake, layout, has_weights = self._intake, self._layout, False
+        stated = intake.options.undirected
+        with closing(EventLog(intake.undirected if stated is None else stated)) as log:
+            for block, parsed in parse_blocks(stream, first_line, self._parse, intake.resources):
+                with block.blamed():
+                    batch = self._reader.take(parsed.rows)
+                has_weights |= parsed.has_weights
+                intake.account.pass_over(Harmless.HEADERS, count=parsed.headers)
+                self._tally.see(block, layout.dialect, parsed.listed, parsed.rows, batch)
+                if parsed.events:
+                    log.add(batch, *parsed.events)
+                else:
+                    yield batch
+            if layout.declared.dynamic:
+                yield from log.standing_arcs()
+                intake.account.note(
+                    f"The network is dynamic. Events: {log.events:,}; "
+                    f"arcs at the end: {log.standing:,}."
+                )
+        if layout.has_attributes and intake.options.weight and not has_weights:
+            raise InputError(
+                f"{stream.name}: no arc has the attribute {shown(intake.options.weight)}. "
+                "Check --weight."
+            )
+
+    def _parse(self, block: Block) -> _Parsed:
+        weight = self._reader.columns.weight
+        if self._may_be_pairs and (pairs := integer_pairs(block, self._layout.dialect.delimiter)):
+            ones = None if weight is None else np.ones(block.lines)
+            return _Parsed(Rows(Keys(pairs[0]), Keys(pairs[1]), ones), block.lines)
+        cells = self._split(block)
+        repeats = np.full(len(cells[self._wanted[0]]), bool(self._header))  # files that were joined
+        for at, title in self._header.items():
+            if repeats.any():
+                repeats &= cells[at].equal_to(title)
+        rows, headers, events = self._reader.prepare(cells, repeats), int(repeats.sum()), None
+        if self._layout.declared.dynamic:
+            adds, times = parse_events(cells[_CHANGE], cells[_TIME])
+            events = rows.of(adds), rows.of(times)
+        has_weights = weight in cells and bool(cells[weight].ends.any())
+        return _Parsed(rows, len(repeats) - headers, headers, has_weights, events)
+
+    def _split(self, block: Block) -> dict[int, Cells]:
+        """The wanted columns, by their positions."""
+        layout = self._layout
+        if not layout.has_attributes:
+            found = split_columns(block, layout.dialect, self._wanted)[0]
+            return dict(zip(self._wanted, found, strict=True))
+        *ends, rest = split_columns(block, layout.dialect, [0, 1, 2])[0]
+        if self._reader.columns.weight is None and not self._intake.options.unweighted:
+            late = attribute(rest, "weight")
+            refuse_first(
+                late.ends > late.starts,
+                lambda _: (
+                    "this arc has a weight, and the first ones have none. "
+                    "Give --weight weight or --unweighted."
+                ),
+            )
+        return {
+            at: ends[at] if at < 2 else attribute(rest, layout.titles[at]) for at in self._wanted
+        }

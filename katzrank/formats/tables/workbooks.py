@@ -1,0 +1,205 @@
+"""A workbook of Excel's or LibreOffice's, and which of its sheets holds the arcs."""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from katzrank.base.arrays import Ints
+from katzrank.base.errors import InputError
+from katzrank.formats.account import Harmless
+from katzrank.formats.containers.streams import Packed, Stream
+from katzrank.formats.faults import quoted
+from katzrank.formats.guessing.members import (
+    doubt_about_nodes,
+    is_named_for_arcs,
+    is_named_for_nodes,
+)
+from katzrank.formats.guessing.titles import named_ends
+from katzrank.formats.intake import Intake
+from katzrank.formats.limits import check_loaded_size
+
+_MEMORY_A_BYTE = {"xlsx": 5, "ods": 5, "xlsb": 12, "xls": 12}  # of the unpacked file
+_MEMORY_A_CELL = 48  # even of an empty one, if a cell below and to the right of it is filled
+_FAR_CELL = re.compile(rb'c r="([A-Z]{2,3})\d+"[^>]*(?<!/)>')
+_ROW = re.compile(rb'row r="(\d{1,9})"[^>]*(?<!/)>')
+_SHARED = re.compile(rb't="s"[^<>]*>\s*<(?:\w+:)?v>(\d{1,9})')
+_ODS_CELL = re.compile(rb"<table:(?:covered-)?table-cell")
+# An error, or a formula that was saved without its value.
+_NO_VALUE = re.compile(rb' t="e"|f>(</c>|<v ?/>|<v></v>)|value-type="error"')
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str  # with the workbook's
+    rows: list[list[Any]]  # from A1, and all of one length
+    top: int  # rows above the table
+    margin: int  # empty columns on the left
+    hides_errors: bool  # calamine gives an error as an empty cell, and some may be errors
+
+
+def read_sheet(stream: Stream, intake: Intake) -> Sheet:
+    with _refusing(stream.name):
+        book = _Workbook(stream, intake.budget)
+        title = book.stated(wish) if (wish := intake.options.sheet) else book.likeliest(intake)
+        intake.facts["sheet"] = title
+        return book.sheet(title)
+
+
+class _Workbook:
+    def __init__(self, stream: Stream, budget: int) -> None:
+        self._name, self._budget = stream.name, budget
+        self._kind = stream.container or "xls"
+        file = stream.as_file()
+        self._zip = zipfile.ZipFile(file) if isinstance(stream, Packed) else None
+        size = sum(it.file_size for it in self._zip.infolist()) if self._zip else file.seek(0, 2)
+        self._check_memory(size * _MEMORY_A_BYTE[self._kind], f"{size:,} bytes unpacked")
+        if self._zip and self._zip.testzip():  # calamine stops short of the checksums
+            raise ValueError("a checksum is wrong")
+        if self._zip and self._kind == "ods":  # of which calamine loads all sheets at once
+            self._check_memory(_ods_size(self._zip.read("content.xml")), "with its repeated cells")
+        file.seek(0)
+        self._book = CalamineWorkbook.from_filelike(file)
+        self._sheets = [
+            it for it in self._book.sheets_metadata if it.typ == SheetTypeEnum.WorkSheet
+        ]
+
+    def stated(self, wish: str) -> str:
+        """By name in any case, or by number from 1."""
+        titles = [sheet.name for sheet in self._sheets]
+        known = {str(at): title for at, title in enumerate(titles, 1)}
+        known |= {title.casefold(): title for title in titles}
+        if wish.casefold() not in known:
+            raise InputError(
+                f"{self._name}: --sheet {wish}: there is no such sheet. It has {quoted(titles)}."
+            )
+        return known[wish.casefold()]
+
+    def likeliest(self, intake: Intake) -> str:
+        """The only sheet with cells, or the only one that is named or headed as arcs are."""
+        shown = [it.name for it in self._sheets if it.visible == SheetVisibleEnum.Visible]
+        if len(shown) == 1:
+            return shown[0]
+        tops = {title: top for title in shown if (top := self._load(title)[0].to_python(nrows=5))}
+        if not tops:
+            raise InputError(f"{self._name} is empty.")
+        named = [title for title in tops if is_named_for_arcs(title)]
+        headed = [it for it in tops if any(named_ends([*map(str, row)]) for row in tops[it])]
+        likely = named if set(named) >= set(headed) else [] if named else headed
+        if len(likely := likely or list(tops)) > 1:
+            raise InputError(
+                f"{self._name} has the sheets {quoted(list(tops))}. Choose one with --sheet."
+            )
+        if others := [title for title in tops if title != likely[0]]:
+            intake.account.pass_over(
+                Harmless.COMPANIONS, f"the sheet {likely[0]!r}, and left out {quoted(others)}"
+            )
+        if nodes := [*filter(is_named_for_nodes, others)]:
+            intake.account.doubt(
+                doubt_about_nodes(f"The sheet {quoted(nodes)}", "--sheet"), "nodes"
+            )
+        if alike := [title for title in others if tops[title][0] == tops[likely[0]][0]]:
+            intake.account.doubt(
+                f"The sheet {quoted(alike)} was left out, but has the columns of {likely[0]!r}. "
+                "Name one with --sheet, or join them."
+            )
+        return likely[0]
+
+    def sheet(self, title: str) -> Sheet:
+        cells, hides_errors = self._load(title)
+        name = f"{self._name}, sheet {title!r}"
+        if cells.start is None:
+            raise InputError(f"{name} is empty.")
+        top, margin = cells.start
+        rows = cells.to_python(skip_empty_area=False)
+        for row in rows:
+            row[:] = [_as_shown(cell) for cell in row]
+        return Sheet(name, rows, top, margin, hides_errors)
+
+    def _load(self, title: str) -> tuple[Any, bool]:
+        markup = self._markup(title)
+        if markup and (columns := set(_FAR_CELL.findall(markup))):
+            last = max(columns, key=lambda letters: (len(letters), letters))
+            width = sum((it - ord("@")) * 26**at for at, it in enumerate(reversed(last)))
+            height = max(map(int, _ROW.findall(markup)), default=1)
+            extent = f"cells up to {last.decode()}{height} in {title!r}"
+            self._check_memory(width * height * _MEMORY_A_CELL, extent)
+        if markup and len(lengths := self._shared_lengths()):
+            uses = np.array(_SHARED.findall(markup), np.int64).clip(max=len(lengths) - 1)
+            size = int(lengths[uses].sum())  # each use is a copy, for calamine and for Python
+            self._check_memory(2 * size, f"{size:,} bytes of text in {title!r}")
+        return self._book.get_sheet_by_name(title), not markup or bool(_NO_VALUE.search(markup))
+
+    def _shared_lengths(self) -> Ints:
+        """Of the texts that xlsx stores once, for any number of cells."""
+        stored = self._zip and "xl/sharedStrings.xml" in self._zip.namelist()
+        texts = self._zip.read("xl/sharedStrings.xml") if self._zip and stored else b""
+        return np.array([len(it) for it in re.split(rb"<(?:\w+:)?si\b", texts)[1:]], np.int64)
+
+    def _markup(self, title: str) -> bytes | None:
+        """A sheet's XML, in the formats that have any."""
+        if self._zip is None or self._kind == "xlsb":
+            return None
+        if self._kind == "ods":
+            return self._zip.read("content.xml")
+        book, links = (
+            ElementTree.fromstring(self._zip.read(f"xl/{file}"))
+            for file in ("workbook.xml", "_rels/workbook.xml.rels")
+        )
+        sheet = next(it for it in book.iterfind("*/{*}sheet") if it.get("name") == title)
+        key = next(value for name, value in sheet.items() if name.endswith("}id"))
+        target = next(link.attrib["Target"] for link in links if link.get("Id") == key)
+        return self._zip.read(target[1:] if target.startswith("/") else f"xl/{target}")
+
+    def _check_memory(self, needed: int, extent: str) -> None:
+        check_loaded_size(f"{self._name} ({extent})", needed, self._budget, "Save the arcs as CSV")
+
+
+def _as_shown(cell: Any) -> Any:
+    if isinstance(cell, str):
+        return cell.strip(" \t\xa0")
+    return str(cell).upper() if isinstance(cell, bool) else cell
+
+
+def _ods_size(content: bytes) -> int:
+    """What its cells take in memory. A row or a cell may say that it is repeated."""
+    size = 0
+    for table in content.split(b"<table:table "):
+        line = height = width = 0
+        for row in table.split(b"<table:table-row")[1:]:
+            tag, *cells = _ODS_CELL.split(row)
+            line, column = line + (copies := _repeats(tag, b"rows")), 0
+            for cell in cells:
+                column += (count := _repeats(cell, b"columns"))
+                if b"value-type" in cell:
+                    height, width = line, max(width, column)
+                    size += copies * count * len(cell) * (copies * count > 1)
+        size += height * width * _MEMORY_A_CELL
+    return size
+
+
+def _repeats(markup: bytes, what: bytes) -> int:
+    found = b"repeated" in markup and re.search(what + rb"-repeated\s*=\s*.(\d{1,18})", markup)
+    return int(found[1]) if found else 1
+
+
+@contextmanager
+def _refusing(name: str) -> Iterator[None]:
+    try:
+        yield
+    except PasswordError as error:
+        raise InputError(f"{name} has a password. Save it without one.") from error
+    except (InputError, MemoryError):
+        raise
+    except BaseException as error:  # a panic in Rust is no Exception
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        raise InputError(
+            f"{name} is damaged, or is no workbook ({error}). Save the sheet of arcs as CSV."
+        ) from error

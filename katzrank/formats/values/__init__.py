@@ -1,1 +1,0 @@
-"""The formats behind `read_vector`: bytes to a value for each node."""
