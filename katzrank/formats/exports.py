@@ -17,7 +17,7 @@ from katzrank.formats.rankings.kinds import Kind
 from katzrank.formats.rankings.parquet import parquet_writer
 from katzrank.formats.rankings.table import Sink
 from katzrank.formats.rankings.text import compressing
-from katzrank.formats.values.vector import first_repeat
+from katzrank.formats.vectors.vector import first_repeat
 
 _TEXT = pa.large_string()
 _PLAIN = r"^[\pL\pN_.:/=+@-]+$"  # no reader takes these for a delimiter, a comment or padding

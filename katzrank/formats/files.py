@@ -24,7 +24,7 @@ from katzrank.formats.guessing.formats import binary_format, declared_encoding, 
 from katzrank.formats.guessing.members import select, select_in_folder
 from katzrank.formats.intake import Intake
 from katzrank.formats.listings.nodes import add_nodes
-from katzrank.formats.registry import Format
+from katzrank.formats.registry import FORMATS, Format
 
 _BYTES_AN_ARC = 12
 _LONG_PIPE = 1 << 22
@@ -109,7 +109,8 @@ class GraphFiles:
         intake.expect(intake.parts * _likely_size(stream) // _BYTES_AN_ARC)
         encoding = intake.options.encoding or declared_encoding(stream)
         with read_to_the_end(stream) as raw, TextStream(raw, encoding) as text:
-            if found := text_format(text, intake.options, intake.account, self._format):
+            earlier = self._format or (FORMATS["edges"] if intake.part.partition else None)
+            if found := text_format(text, intake.options, intake.account, earlier):
                 yield from self._read(found, text)
             intake.facts["encoding"] = text.encoding_used
             if text.guess:

@@ -116,7 +116,10 @@ def _whole_numbers(floats: Any, role: str) -> Any:
     values = floats.astype(np.float64)
     refuse_first(
         ~np.isfinite(values) | (values != np.floor(values)),
-        lambda row: f"the {role} {values[row]} is no label. Store labels as integers or text.",
+        lambda row: (
+            f"the {role} {values[row]} is no label. Give --source and --target, or store the "
+            "labels as integers or text."
+        ),
     )
     refuse_first(
         np.abs(values) >= 2 ** (np.finfo(floats.dtype).nmant + 1),

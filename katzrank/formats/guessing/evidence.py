@@ -7,7 +7,7 @@ was left out must be harmless: one that only describes the arcs.
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 from katzrank.base.options import ReadOptions
@@ -17,7 +17,12 @@ from katzrank.formats.faults import listed, quoted, shown
 from katzrank.formats.guessing.columns import TWO_WAY, Columns, is_row_name
 from katzrank.formats.guessing.delimiters import list_separator
 from katzrank.formats.guessing.samples import Kind, Sample
-from katzrank.formats.guessing.titles import DIRECTION, are_people_and_things, are_twins
+from katzrank.formats.guessing.titles import (
+    DIRECTION,
+    are_people_and_things,
+    are_twins,
+    only_splits,
+)
 
 # In the tables that we know, true ends lead by 4 times or more, and false ones trail by 3 or more.
 _LEAD = 1.5
@@ -45,6 +50,8 @@ class _Pair:
     def beats(self, other: "_Pair") -> bool:
         if not other.shared:
             return self.overlap >= _SLIGHT or self.shared >= _FEW
+        if self.overlap > 3 * _SLIGHT and self.shared > 5 * other.shared:
+            return True  # a few flags or kinds overlap fully, but are no nodes
         return self.overlap > _LEAD * other.overlap and self.shared > other.shared + _CHANCE
 
 
@@ -58,8 +65,12 @@ class _Objection:
 
 
 def judge_columns(columns: Columns, sample: Sample, options: ReadOptions, account: Account) -> None:
+    ends = columns.source, columns.target
+    # Titles like from_all and to_all may stand above flags, and only resemble those of ends.
+    are_flags = all(len(sample.contents[at].labels) <= 2 for at in ends) and sample.rows > _FEW
+    if columns.guessed or (are_flags and not (options.source or options.target or sample.ends)):
+        _judge_ends(replace(columns, guessed=columns.guessed or ends), sample, account)
     if columns.guessed:
-        _judge_ends(columns, sample, account)
         _judge_sides(columns, sample, account)
     _judge_lists(columns, sample, account)
     _account_for_spare(columns, sample, options, account)
@@ -95,7 +106,8 @@ def _objection(columns: Columns, sample: Sample, own: _Pair) -> _Objection | Non
     rivals = _rivals(columns, sample)
 
     def best_pair(without: int | None = None) -> _Pair:
-        among = [at for at in sample.columns if at in (*own.columns, *rivals) and at != without]
+        others = rivals or (columns.spare[:1] if without is not None else ())
+        among = [at for at in sample.columns if at in (*own.columns, *others) and at != without]
         named = set(own.columns) - set(columns.guessed)
         pairs = [_Pair.of(sample, *it) for it in combinations(among, 2) if named <= set(it)]
         return max(pairs, key=lambda pair: pair.overlap * pair.shared, default=own)
@@ -105,9 +117,16 @@ def _objection(columns: Columns, sample: Sample, own: _Pair) -> _Objection | Non
         return _Objection(f"nothing tells the place of {unplaced} among the columns", own)
     if not columns.spare:
         return None
-    for end in columns.guessed:
-        if cause := _unlike_nodes(sample, end, own, rivals):
-            return _Objection(f"column {sample.title(end)} {cause}", best_pair(without=end))
+    numeric = sum(it.kind in (Kind.INTEGER, Kind.FRACTION) for it in sample.contents)
+    if not sample.delimiter and 3 < sample.rows <= numeric <= len(sample.titles) <= sample.rows + 1:
+        return _Objection("the table is a square of numbers, as a matrix is", own)
+    unlike = [
+        _Objection(f"column {sample.title(end)} {cause}", best_pair(without=end))
+        for end in columns.guessed
+        if (cause := _unlike_nodes(sample, end, own, rivals))
+    ]
+    if unlike:
+        return max(unlike, key=lambda objection: objection.better.shared)
     if (best := best_pair()).beats(own):
         one, other = map(sample.title, best.columns)
         enough = max(best.overlap / _LEAD, own.overlap * _LEAD, 0.25)
@@ -122,15 +141,11 @@ def _objection(columns: Columns, sample: Sample, own: _Pair) -> _Objection | Non
 
 
 def _rivals(columns: Columns, sample: Sample) -> list[int]:
-    """The spare columns that could hold nodes: those of the same kind as an end."""
+    """The spare columns that could hold nodes: beside ends that are words, only words."""
     contents = sample.contents
     kinds = {contents[at].kind for at in (columns.source, columns.target)}
-    if kinds - {Kind.INTEGER, Kind.WORDS} or any(_is_key(sample, at) for at in columns.guessed):
+    if kinds != {Kind.WORDS} or any(_is_key(sample, at) for at in columns.guessed):
         kinds |= {Kind.INTEGER, Kind.WORDS}
-    if Kind.INTEGER in kinds:
-        kinds.add(
-            Kind.WORDS
-        )  # numbers may be anything, but words seldom stand beside numbered ends
     spare = [at for at in columns.spare if not (is_row_name(sample, at) and contents[at].is_unique)]
     alike = [at for at in spare if contents[at].kind in kinds and len(contents[at].labels) > 1]
     return alike[:_MOST_COMPARED]
@@ -145,10 +160,14 @@ def _unlike_nodes(sample: Sample, end: int, own: _Pair, rivals: list[int]) -> st
     apart = not own.shared and not contents[other].is_unique
     if varied and _is_key(sample, end) and (sharing or apart or it.counts_rows):
         return "counts the rows" if it.counts_rows else "names the rows"
-    if it.kind is Kind.TIME and contents[other].kind is not Kind.TIME and not own.shared:
-        return "looks like a time"
-    if it.kind is Kind.FRACTION and own.overlap < _SLIGHT:
-        return "looks like a weight"
+    is_time = it.kind is Kind.TIME or only_splits(sample.titles[end])
+    if is_time or it.kind is Kind.FRACTION:
+        unlike = it.kind is not contents[other].kind and own.overlap < _SLIGHT
+        others = combinations(
+            [at for at in (other, *rivals) if contents[at].kind is not Kind.FRACTION], 2
+        )
+        if unlike or any(_Pair.of(sample, *pair).overlap >= _SLIGHT for pair in others):
+            return "looks like a time" if is_time else "looks like a weight"
     if own.shared:
         return None
     larger = any(len(contents[at].labels) >= len(it.labels) for at in rivals)
@@ -165,10 +184,8 @@ def _is_key(sample: Sample, column: int) -> bool:
 
 
 def _is_few(sample: Sample, column: int, beside: Sequence[int]) -> bool:
-    count, most = (
-        len(sample.contents[column].labels),
-        max(len(sample.contents[at].labels) for at in beside),
-    )
+    count = len(sample.contents[column].labels)
+    most = max(len(sample.contents[at].labels) for at in beside)
     return 2 * count <= sample.rows and count <= max(_FEW, most // 10)
 
 
@@ -223,6 +240,7 @@ def _account_for_spare(
     columns: Columns, sample: Sample, options: ReadOptions, account: Account
 ) -> None:
     spare = [at for at in columns.spare if at not in columns.tested and not is_row_name(sample, at)]
+    absence = next((at for at in spare if _marks_absent_arcs(columns, sample, at)), None)
     for at in spare:
         title, words = sample.titles[at], sample.contents[at].words
         left_out = f"Column {sample.title(at)} was left out, but holds {quoted(sorted(words))}."
@@ -234,7 +252,7 @@ def _account_for_spare(
                 "rows with --where; else give --directed.",
                 settled_by="undirected",
             )
-        elif len(spare) == 1 and (is_flag or _marks_absent_arcs(columns, sample, at)):
+        elif (is_flag and len(spare) == 1) or at == absence:
             account.doubt(
                 f"Column {sample.title(at)} was left out, but may say which rows are arcs. Give "
                 f"--weight {sample.as_option(at)} if so, else --unweighted.",

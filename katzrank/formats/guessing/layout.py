@@ -131,7 +131,7 @@ def guess_layout(
         doubt_delimiter([row.line.text for row in top.body], dialect, account)
     titles = (*top.titles, *[""] * (width - len(top.titles)))
     return Layout(
-        _with_widths(dialect, top, width, declared, options, account),
+        _with_widths(head.name, dialect, top, width, declared, options, account),
         top,
         titles,
         declared,
@@ -301,6 +301,7 @@ def _width(top: Top, options: ReadOptions) -> int:
 
 
 def _with_widths(
+    name: str,
     dialect: Dialect,
     top: Top,
     width: int,
@@ -314,6 +315,11 @@ def _with_widths(
     if settled or declared.multigraph or declared.dynamic:
         return replace(dialect, fewest=2)
     are_lists = _are_lists(top.body)
+    lone = next((row for row in top.body if row.filled == 1 < len(row.cells)), None)
+    if are_lists and lone and not options.source:
+        raise InputError(
+            f"{name}, {lone} has no target. {_AS_LISTS[:-1]}{' --header' * bool(top.header)}."
+        )
     advice = _AS_LISTS if are_lists else f"{_MEND} {_AS_LISTS} {_AS_ARCS}"
     if options.format != "edges":
         short = top.header and dialect.delimiter != BLANKS  # unused cells may be left off
