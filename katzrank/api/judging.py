@@ -31,7 +31,7 @@ from katzrank.base.options import ReadOptions
 from katzrank.base.progress import Observer, ignore
 from katzrank.base.quantities import Number
 from katzrank.base.question import Vector
-from katzrank.formats.vectors.arrays import from_array
+from katzrank.formats.vectors.vector import from_array
 from katzrank.graphs.opening import Graph
 from katzrank.jobs import comparing, exporting, verifying
 from katzrank.jobs.ranks import HeldScores, Ranks

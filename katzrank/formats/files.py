@@ -9,9 +9,8 @@ from pathlib import Path
 from katzrank.base.arcs import ArcBatch, Reading
 from katzrank.base.errors import InputError, UsageError
 from katzrank.base.options import ReadOptions, Resources
-from katzrank.formats.containers.bundle import Part, Selection
+from katzrank.formats.containers.bundle import Folder, Part, Selection
 from katzrank.formats.containers.decoding import TextStream
-from katzrank.formats.containers.folders import Folder
 from katzrank.formats.containers.streams import (
     STANDARD_INPUT,
     Origin,

@@ -10,7 +10,7 @@ from katzrank.base.errors import InputError, UsageError
 from katzrank.base.options import ReadOptions, Resources
 from katzrank.formats.account import Account
 from katzrank.formats.bvgraph import find_bvgraph
-from katzrank.formats.containers.folders import Folder, parts_of
+from katzrank.formats.containers.bundle import Folder, parts_of
 from katzrank.formats.containers.streams import STANDARD_INPUT
 from katzrank.formats.guessing.members import select_in_folder
 from katzrank.formats.registry import DELIMITED, FORMAT_NAMES, FORMATS, format_named

@@ -17,14 +17,21 @@ from katzrank.formats.cells.conditions import RowFilter
 from katzrank.formats.cells.keys import Keys, unchecked_keys
 from katzrank.formats.cells.meaning import Notation
 from katzrank.formats.containers.bundle import Part
-from katzrank.formats.faults import shown
+from katzrank.formats.faults import check_node_count, shown
 from katzrank.formats.guessing.columns import Columns, choose_columns
 from katzrank.formats.guessing.evidence import judge_columns
 from katzrank.formats.guessing.labels import doubts_about
 from katzrank.formats.guessing.samples import Sample
-from katzrank.formats.limits import check_node_count
-from katzrank.formats.nodes.numbering import ByIndex, ByLabel, ByValue, Declared, Numbering, Promise
-from katzrank.formats.nodes.sides import UNNAMED, TwoSides
+from katzrank.formats.nodes.numbering import (
+    UNNAMED,
+    ByIndex,
+    ByLabel,
+    ByValue,
+    Declared,
+    Numbering,
+    Promise,
+    TwoSides,
+)
 
 if TYPE_CHECKING:
     from katzrank.formats.tables.edges import EdgeLists

@@ -19,23 +19,8 @@ if TYPE_CHECKING:
 
 _TABLE = "nodes weight where source target delimiter header quote bipartite"
 _DOCUMENT = "nodes weight where"
-
-_PROLOGUE = r"<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>"
-_COMMENT = r"[#%][^\n]*"
-_TERM = r"(?:<[^<>\s]+>|_:\S+)"
-_STRING = r'"(?:[^"\\\n]|\\.)*"'
-
-
-@dataclass(frozen=True)
-class Signature:
-    """How a format shows in a file. All are regular expressions."""
-
-    magic: bytes = b"(?!)"  # the first bytes of a file that is no text
-    opening: str = "(?!)"  # of a text
-    before: str = "(?!)"  # what may come before the opening, any number of times
-    # People give any ending to an edge list, so one counts only beside a trace of its format.
-    endings: str = "(?!)"
-    trace: str = ""
+_LAYOUT = "delimiter header quote"
+_LISTS, _MATRIX = f"nodes {_LAYOUT}", f"bipartite {_LAYOUT}"
 
 
 @dataclass(frozen=True)
@@ -43,8 +28,7 @@ class Format:
     name: str
     reader: str  # "module:function" within this package, which takes a stream and the intake
     takes: str  # those of the options for tables that apply to it
-    signature: Signature = Signature()  # without one, it is known by its rows or by --format
-    aliases: tuple[str, ...] = ()
+    aliases: str = ""
     is_text: bool = True
     in_parts: bool = False  # one graph may be spread over several files
     memory: int = 0  # if it is loaded whole, what a byte of it costs in the densest ordinary file
@@ -62,162 +46,45 @@ class Format:
                 )
 
 
-_LAYOUT = "delimiter header quote"
-# Signatures are tried in this order: `digraph {` above `graph [rankdir=LR]` would pass for GML too.
 _ALL = (
-    Format(
-        "edges", "tables.edges:batches", _TABLE, aliases=("edgelist", "edge-list"), in_parts=True
-    ),
-    Format(
-        "adjacency",
-        "matrices.lists:adjacency_batches",
-        f"nodes {_LAYOUT}",
-        aliases=("adjlist",),
-        in_parts=True,
-    ),
-    Format(
-        "mtx",
-        "matrices.market:market_batches",
-        f"bipartite {_LAYOUT}",
-        aliases=("matrix-market", "matrixmarket"),
-    ),
-    Format("smat", "matrices.market:smat_batches", f"bipartite {_LAYOUT}"),
+    Format("edges", "tables.edges:batches", _TABLE, "edgelist edge-list", in_parts=True),
+    Format("adjacency", "matrices.lists:adjacency_batches", _LISTS, "adjlist", in_parts=True),
+    Format("mtx", "matrices.market:market_batches", _MATRIX, "matrix-market matrixmarket"),
+    Format("smat", "matrices.market:smat_batches", _MATRIX),
     Format("graph-txt", "matrices.lists:graph_txt_batches", _LAYOUT),
     Format("matrix", "matrices.dense:batches", "nodes delimiter header bipartite"),
-    Format(
-        "graphml",
-        "documents.graphml:batches",
-        _DOCUMENT,
-        Signature(
-            opening=r"<(?:\w+:)?graphml[\s>]",
-            before=_PROLOGUE,
-            endings="graphml",
-            trace=r"\A\s*<[!?]|<graphml",
-        ),
-        memory=6,
-    ),
-    Format(
-        "gexf",
-        "documents.gexf:batches",
-        _DOCUMENT,
-        Signature(
-            opening=r"<(?:\w+:)?gexf[\s>]",
-            before=_PROLOGUE,
-            endings="gexf",
-            trace=r"\A\s*<[!?]|<gexf",
-        ),
-        memory=6,
-    ),
-    Format(
-        "dot",
-        "documents.dot:batches",
-        _DOCUMENT,
-        Signature(
-            opening=rf"(?:strict\s+)?(?:di)?graph\b\s*(?:(?:[^\s{{\",]+|{_STRING})\s*)?"
-            r"(?:(?://[^\n]*\n|/\*[^*]*\*/)\s*)?\{(?!['}]\S|\}\s*\w)",
-            before=r"(?:#|//)[^\n]*|/\*.*?\*/",
-            endings="dot|gv",
-            trace=r"graph\b[^{]{0,200}\{|\A\s*/[*/]",
-        ),
-        memory=16,
-    ),
-    Format(
-        "gml",
-        "documents.gml:batches",
-        _DOCUMENT,
-        Signature(
-            opening=r"graph\s*\[\s*[a-z#\]]",
-            before=r'#[^\n]*|(?!graph\b)[a-z]\w*[ \t]+(?:"[^"]*"|[^\s"\[]+)',
-            endings="gml",
-            trace=r"\b(?:graph|node|edge)\s*\[",
-        ),
-        memory=8,
-    ),
-    Format(
-        "json",
-        "documents.json_shapes:batches",
-        f"{_DOCUMENT} source target bipartite",
-        Signature(opening=rf"\[\s*[\[{{]|\{{\s*{_STRING}\s*:"),
-        memory=32,
-    ),
-    Format("jsonl", "tables.jsonl:batches", _TABLE, aliases=("ndjson",), in_parts=True),
-    Format(
-        "dimacs",
-        "tables.dimacs:batches",
-        "weight",
-        Signature(
-            opening=r"p[ \t]+[a-z]\S*[ \t]+\d+[ \t]+\d+[ \t]*\n",
-            before=rf"c(?:[^\w\n][^\n]*)?\n|{_COMMENT}",
-            endings="dimacs|gr|col|clq|max",
-            trace=r"(?:\A|\n)(?:p [a-z]|[ae] \d+ \d)",
-        ),
-    ),
-    Format(
-        "ntriples",
-        "tables.relations:ntriples_batches",
-        "nodes where",
-        Signature(
-            opening=rf'{_TERM}[ \t]*(?:{_TERM}|a )[ \t]*(?:{_TERM}|")'
-            r"[^\n]*[.;,][ \t]*(?:#[^\n]*)?\n",
-            before="#[^\n]*",
-            endings="nt|nq",
-            trace=r'[>"][ \t]*\.[ \t]*\n',
-        ),
-        in_parts=True,
-    ),
-    Format(
-        "pajek",
-        "documents.pajek:batches",
-        _DOCUMENT,
-        Signature(
-            # Prose, or a vector about the vertices, may come before it.
-            opening=r"(?:.*?\n)??[ \t]*\*[ \t]*"
-            r"(?:vertices[ \t]+\d[^\n]*|vertices|(?:arcs|edges|links)(?:list)?)[ \t]*\n"
-        ),
-        memory=16,
-    ),
-    Format("metis", "matrices.metis:batches", ""),
+    Format("graphml", "documents.markup:graphml_batches", _DOCUMENT, memory=6),
+    Format("gexf", "documents.markup:gexf_batches", _DOCUMENT, memory=6),
+    Format("gml", "documents.gml:batches", _DOCUMENT, memory=8),
+    Format("pajek", "documents.pajek:batches", _DOCUMENT, memory=16),
+    Format("dot", "documents.dot:batches", _DOCUMENT, memory=16),
+    Format("json", "documents.shapes:batches", f"{_DOCUMENT} source target bipartite", memory=32),
+    Format("jsonl", "tables.jsonl:batches", _TABLE, "ndjson", in_parts=True),
+    Format("metis", "matrices.lists:metis_batches", ""),
+    Format("dimacs", "tables.dimacs:batches", "weight"),
     Format("sif", "tables.relations:sif_batches", "nodes where delimiter", in_parts=True),
-    Format(
-        "parquet",
-        "tables.binary:parquet_batches",
-        _TABLE,
-        Signature(rb"PAR1\x15"),
-        is_text=False,
-        in_parts=True,
-    ),
-    Format(
-        "arrow",
-        "tables.binary:arrow_batches",
-        _TABLE,
-        Signature(rb"ARROW1\0\0|FEA1\0\0\0\0|\xff{4}...\0"),
-        aliases=("feather",),
-        is_text=False,
-        in_parts=True,
-    ),
-    Format(
-        "xlsx",
-        "tables.sheets:batches",
-        _TABLE,
-        Signature(rb"\xd0\xcf\x11\xe0"),
-        aliases=("xls", "xlsb", "ods"),
-        is_text=False,
-    ),
-    Format(
-        "npy", "matrices.arrays:npy_batches", "bipartite", Signature(rb"\x93NUMPY"), is_text=False
-    ),
-    Format("npz", "matrices.arrays:npz_batches", f"bipartite {_LAYOUT}", is_text=False),
+    Format("ntriples", "tables.relations:ntriples_batches", "nodes where", in_parts=True),
+    Format("parquet", "tables.binary:parquet_batches", _TABLE, is_text=False, in_parts=True),
+    Format("arrow", "tables.binary:arrow_batches", _TABLE, "feather", is_text=False, in_parts=True),
+    Format("xlsx", "tables.workbooks:batches", _TABLE, "xls xlsb ods", is_text=False),
+    Format("npy", "matrices.arrays:npy_batches", "bipartite", is_text=False),
+    Format("npz", "matrices.arrays:npz_batches", _MATRIX, is_text=False),
     Format("bvgraph", "", _LAYOUT, is_text=False),  # two files, which `graphs.read_graph` finds
 )
 FORMATS = {it.name: it for it in _ALL}
 DELIMITED = {"csv": ",", "tsv": "\t"}  # names for a table, with its delimiter fixed
 FORMAT_NAMES = ("edges", *DELIMITED, *list(FORMATS)[1:])
 
+# How a file shows what it is. Each pattern gives a format's name, or else what to tell the user.
 _UNPACK = "Unpack it first"
 _EXPORT = "Export the table of arcs as Parquet or CSV"
 _NOT_READ = "which is not read. Export GraphML, or an edge list"
 _PICKLE = f"a Python pickle, which could run code if it were read. {_EXPORT}"
-_FOREIGN_MAGIC = {
+MAGIC = {
+    rb"PAR1\x15": "parquet",
+    rb"ARROW1\0\0|FEA1\0\0\0\0|\xff{4}...\0": "arrow",
+    rb"\xd0\xcf\x11\xe0": "xlsx",  # the older xls
+    rb"\x93NUMPY": "npy",
     rb"7z\xbc\xaf": f"a 7z archive. {_UNPACK}",
     rb"Rar!\x1a": f"a RAR archive. {_UNPACK}",
     rb"\x1f\x9d": f"packed by compress (.Z). {_UNPACK}",
@@ -234,7 +101,20 @@ _FOREIGN_MAGIC = {
     rb"RD[AX][23]\n|X\n\0\0\0[\2\3]": f"an object saved by R. {_EXPORT}",
     rb"MATLAB \d\.\d": "a MATLAB file. Use the matrix in Matrix Market form",
 }
-_FOREIGN_OPENINGS = {
+
+_PROLOGUE = r"<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>"
+_COMMENT = r"[#%][^\n]*"
+_TERM = r"(?:<[^<>\s]+>|_:\S+)"
+_STRING = r'"(?:[^"\\\n]|\\.)*"'
+_DOT = (
+    rf"(?:strict\s+)?(?:di)?graph\b\s*(?:(?:[^\s{{\",]+|{_STRING})\s*)?"
+    r"(?:(?://[^\n]*\n|/\*[^*]*\*/)\s*)?\{(?!['}]\S|\}\s*\w)"
+)
+_GML_PAIR = r'#[^\n]*|(?!graph\b)[a-z]\w*[ \t]+(?:"[^"]*"|[^\s"\[]+)'
+_TRIPLE = rf'{_TERM}[ \t]*(?:{_TERM}|a )[ \t]*(?:{_TERM}|")[^\n]*[.;,][ \t]*(?:#[^\n]*)?\n'
+_PAJEK = r"\*[ \t]*(?:vertices[ \t]+\d[^\n]*|vertices|(?:arcs|edges|links)(?:list)?)[ \t]*\n"
+_SQL = r"(?:create|drop) (?:table|database) \S|insert into \S|(?:begin|set|use|pragma) [^\n]+;\n"
+_FOREIGN = {
     r"<!doctype html|<html\b": "a web page. Download the raw file instead",
     r"<\?xml\b|<graph\s[^>]*xmlns": "XML, but neither GraphML nor GEXF. Export an edge list",
     r"@(?:prefix|base)\s[^\n]*<|prefix\s+\w*:\s*<": "RDF in Turtle. Convert it to N-Triples",
@@ -247,20 +127,32 @@ _FOREIGN_OPENINGS = {
     r">>(?:di)?(?:graph|sparse)6<<": f"in nauty's format, {_NOT_READ}",
     r"(?:\S+\s0\n)*\S+\s\d+\n\S+\s\{['}]": f"a multiline adjacency list, {_NOT_READ}",
 }
-# What is not read, but is known well enough to say what to do.
-FOREIGN = {
-    **{Signature(magic): what for magic, what in _FOREIGN_MAGIC.items()},
-    **{Signature(opening=it, before=_COMMENT): what for it, what in _FOREIGN_OPENINGS.items()},
-    Signature(
-        opening=r"(?:create|drop) (?:table|database|schema) \S|insert into \S|begin transaction;"
-        r"|(?:set|pragma) [@\w. ]+=[^\n]*;|set names \w+;|use \S+;",
-        before=r"(?:--|#)[^\n]*|/\*.*?\*/;?",
-    ): f"SQL. Run it in its database. {_EXPORT}",
-    # In these two, a line that begins with # is no comment.
-    Signature(endings="tgf", trace="(?m)^#"): f"in the format TGF, {_NOT_READ}",
-    Signature(endings="lgl", trace="(?m)^#"): f"in the format LGL, {_NOT_READ}",
+# What may come first, any number of times, and how the text then opens. DOT is tried before GML,
+# since `digraph {` above `graph [rankdir=LR]` would pass for either.
+OPENINGS = {
+    (_PROLOGUE, r"<(?:\w+:)?graphml[\s>]"): "graphml",
+    (_PROLOGUE, r"<(?:\w+:)?gexf[\s>]"): "gexf",
+    (r"(?:#|//)[^\n]*|/\*.*?\*/", _DOT): "dot",
+    (_GML_PAIR, r"graph\s*\[\s*[a-z#\]]"): "gml",
+    ("(?!)", rf"\[\s*[\[{{]|\{{\s*{_STRING}\s*:"): "json",
+    (rf"c(?:[^\w\n][^\n]*)?\n|{_COMMENT}", r"p[ \t]+[a-z]\S*[ \t]+\d+[ \t]+\d+[ \t]*\n"): "dimacs",
+    ("#[^\n]*", _TRIPLE): "ntriples",
+    **{(_COMMENT, opening): what for opening, what in _FOREIGN.items()},
+    (r"(?:--|#)[^\n]*|/\*.*?\*/;?", _SQL): f"SQL. Run it in its database. {_EXPORT}",
+    ("(?!)", rf"(?:.*?\n)??[ \t]*{_PAJEK}"): "pajek",  # below any prose
+}
+# People give these endings to edge lists too, so each counts only beside a trace of its format.
+ENDINGS = {
+    ("graphml", r"\A\s*<[!?]|<graphml"): "graphml",
+    ("gexf", r"\A\s*<[!?]|<gexf"): "gexf",
+    ("gml", r"\b(?:graph|node|edge)\s*\["): "gml",
+    ("dot|gv", r"graph\b[^{]{0,200}\{|\A\s*/[*/]"): "dot",
+    ("dimacs|gr|col|clq|max", r"(?:\A|\n)(?:p [a-z]|[ae] \d+ \d)"): "dimacs",
+    ("nt|nq", r'[>"][ \t]*\.[ \t]*\n'): "ntriples",
+    ("tgf", "(?m)^#"): f"in the format TGF, {_NOT_READ}",  # where # begins no comment
+    ("lgl", "(?m)^#"): f"in the format LGL, {_NOT_READ}",
 }
 
 
 def format_named(name: str) -> Format | None:
-    return next((it for it in _ALL if name.lower() in (it.name, *it.aliases)), None)
+    return next((it for it in _ALL if name.lower() in (it.name, *it.aliases.split())), None)

@@ -170,7 +170,7 @@ def _array_values(vector: Any, what: str, nodes: int) -> Values:
         raise UsageError(f"{what} is {vector!r:.60}, not a mapping, an array of numbers or a path.")
     if array.shape not in ((nodes,), (nodes, 1)):
         raise InputError(f"{what} must hold a real number for each of the {nodes:,} nodes.")
-    from katzrank.formats.vectors.arrays import from_array
+    from katzrank.formats.vectors.vector import from_array
 
     checked = from_array(array.flatten(), None, what)
     return Values(checked.values, None, checked.exact, what)

@@ -16,7 +16,7 @@ from katzrank.formats.bvgraph.decoder import Decoder
 from katzrank.formats.bvgraph.package import package_batches
 from katzrank.formats.bvgraph.properties import read_properties
 from katzrank.formats.containers.streams import Origin
-from katzrank.formats.limits import check_node_count
+from katzrank.formats.faults import check_node_count
 
 
 class BVGraphSource:

@@ -19,8 +19,7 @@ from katzrank.formats.cells.words import (
     signed,
     word_at,
 )
-from katzrank.formats.faults import refuse_first
-from katzrank.formats.limits import LONGEST_LABEL
+from katzrank.formats.faults import LONGEST_LABEL, refuse_first
 from katzrank.kernels import inlined, kernel
 
 _ODD = Word(0x9E3779B97F4A7C15)
@@ -45,10 +44,7 @@ class Keys:
 def keys_of(cells: Cells, role: str) -> Keys:
     """`role` is what messages call these labels."""
     lengths = cells.ends - cells.starts
-    refuse_first(
-        lengths == 0,
-        lambda _: missing(role),
-    )
+    refuse_first(lengths == 0, lambda _: missing(role))
     refuse_first(
         lengths > LONGEST_LABEL,
         lambda _: f"the {role} is longer than the limit for a label, {LONGEST_LABEL >> 20} MiB.",

@@ -13,10 +13,14 @@ from urllib.parse import unquote
 
 from katzrank.base.errors import InputError
 from katzrank.formats.account import Account, Harmless
-from katzrank.formats.containers.bundle import Bundle, Part, Selection, base_name
-
-_SPARK_LOG = "_spark_metadata"
-LOG_FOLDERS = ("_delta_log", ".hoodie", _SPARK_LOG)
+from katzrank.formats.containers.bundle import (
+    LOG_FOLDERS,
+    SPARK_LOG,
+    Bundle,
+    Part,
+    Selection,
+    base_name,
+)
 
 _DELTA = "a Delta Lake table"
 _MARKS = {
@@ -66,8 +70,8 @@ def committed(
     bundle: Bundle, files: list[str], account: Account
 ) -> tuple[list[str], tuple[str, ...]]:
     """Without the files that a stream of Spark's wrote but never committed; and its log."""
-    log = tuple(filter(re.compile(rf"(.*/)?{_SPARK_LOG}/\d+(\.compact)?").fullmatch, bundle.files))
-    roots = tuple({file.rpartition(_SPARK_LOG)[0] for file in log})
+    log = tuple(filter(re.compile(rf"(.*/)?{SPARK_LOG}/\d+(\.compact)?").fullmatch, bundle.files))
+    roots = tuple({file.rpartition(SPARK_LOG)[0] for file in log})
     names = set()
     for file in log:
         try:

@@ -9,14 +9,14 @@ from itertools import pairwise, product
 from katzrank.base.arcs import ArcBatch
 from katzrank.base.errors import InputError
 from katzrank.formats.containers.decoding import TextStream
-from katzrank.formats.documents.document import (
+from katzrank.formats.documents.network import (
     DEEPEST_NESTING,
     TOO_DEEP,
     Document,
+    Network,
     load_document,
     several_graphs,
 )
-from katzrank.formats.documents.network import Network
 from katzrank.formats.faults import shown
 from katzrank.formats.intake import Intake
 

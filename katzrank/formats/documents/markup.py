@@ -1,4 +1,4 @@
-"""XML by expat, for the readers of GraphML and GEXF. No entity is expanded, nothing is fetched."""
+"""GraphML and Gephi's GEXF, by expat. No entity is expanded, and nothing is fetched."""
 
 import re
 from collections.abc import Iterator
@@ -6,14 +6,15 @@ from xml.parsers import expat
 
 from katzrank.base.arcs import ArcBatch
 from katzrank.base.errors import InputError
+from katzrank.formats.account import Harmless
 from katzrank.formats.containers.decoding import TextStream
-from katzrank.formats.documents.document import (
+from katzrank.formats.documents.network import (
     DEEPEST_NESTING,
     TOO_DEEP,
+    Network,
     load_bytes,
     several_graphs,
 )
-from katzrank.formats.documents.network import Network
 from katzrank.formats.faults import shown
 from katzrank.formats.intake import Intake
 
@@ -21,6 +22,11 @@ _NOT_XML = "this is no XML. Drop --format."
 _PIECE = 1 << 20
 _LONGEST_TAG = 8 << 20  # expat scans an unfinished one again with each piece
 _ENTITY = re.compile(rb"&(?!(?:amp|lt|gt|quot|apos);)[^\s#&;<]{1,100};")
+_STRUCTURE = {"id", "source", "target", "directed", "sourceport", "targetport"}
+_TWO_WAY_BY_DEFAULT = {"directed": False, "undirected": True}
+_TWO_WAY_IF_DIRECTED = {"true": False, "false": True, "1": False, "0": True}
+_TWO_WAY = {"directed": False, "undirected": True, "mutual": True}
+_TIMES = {"start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals"}
 
 
 class XmlReader:
@@ -118,3 +124,147 @@ class XmlReader:
                 "the XML has entities or declarations of its own, which are never expanded. "
                 "Remove the DOCTYPE, and write their text in place."
             )
+
+
+def graphml_batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
+    return _GraphML(stream, intake).batches()
+
+
+class _GraphML(XmlReader):
+    """Nested graphs are flattened, and an arc to a port is an arc to its node."""
+
+    root = "graphml"
+
+    def __init__(self, stream: TextStream, intake: Intake) -> None:
+        super().__init__(stream, intake)
+        self.network.two_way = None
+        self._titles: dict[tuple[str, str], str] = {}  # by a key's domain and id
+        self._key = ("all", "")  # the last one declared
+        self._two_way: list[bool | None] = []  # for each graph that is open
+        self._open: list[tuple[dict[str, str], int, dict[str, str]]] = []  # tag, line and data
+        self._datum = ""  # its title, if it belongs to a node or an edge
+        self._depth_in_data = 0  # where anything may stand, even a <node> of another schema
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        if self._depth_in_data:
+            self._depth_in_data += 1
+        elif tag in ("data", "default"):
+            self._depth_in_data = 1
+            owner, key = self.path[-1], attributes.get("key", "")
+            title = self._titles.get((owner, key)) or self._titles.get(("all", key), key)
+            self._datum = title if owner in ("node", "edge") else ""
+        elif tag in ("node", "edge"):
+            for name in ("id",) if tag == "node" else ("source", "target"):
+                self.required(attributes, name)
+            # Some writers put a weight or a label in the tag itself.
+            plain = {name: value for name, value in attributes.items() if name not in _STRUCTURE}
+            self._open.append((attributes, self.line, plain))
+        elif tag == "key":
+            key = self.required(attributes, "id")
+            self._key = attributes.get("for", "all"), key
+            self._titles[self._key] = attributes.get("attr.name", key)
+        elif tag == "graph":
+            stated = self.choice(attributes.get("edgedefault"), _TWO_WAY_BY_DEFAULT)
+            self._two_way.append(self._two_way[-1] if stated is None and self._two_way else stated)
+        elif tag == "hyperedge":
+            raise self.fault("a hyperedge has no one meaning as arcs. Replace it by edges.")
+        elif tag == "locator":
+            raise self.fault("a <locator> points to a part elsewhere, which is never fetched.")
+
+    def end(self, tag: str) -> None:
+        if self._depth_in_data:
+            self._depth_in_data -= 1
+            self._end_data(tag)
+        elif tag == "node":
+            attributes, line, data = self._open.pop()
+            self.network.node(attributes["id"], line, data)
+        elif tag == "edge":
+            attributes, line, data = self._open.pop()
+            two_way = self.choice(attributes.get("directed"), _TWO_WAY_IF_DIRECTED)
+            if two_way is None and self._two_way:
+                two_way = self._two_way[-1]
+            if two_way is None and self.intake.options.undirected is None:
+                self._doubt_direction()
+            self.network.arc(attributes["source"], attributes["target"], line, data, two_way)
+        elif tag == "graph":
+            self._two_way.pop()
+
+    def _doubt_direction(self) -> None:
+        """The specification requires the default, and readers disagree on a graph without one."""
+        if self.network.two_way is None:
+            self.network.two_way = False
+            self.intake.account.doubt(
+                f"{self.place}: the graph has no edgedefault, and was read as directed. "
+                "Give --directed or --undirected."
+            )
+
+    def _end_data(self, tag: str) -> None:
+        if self._depth_in_data:
+            if tag == "NodeLabel" and self._datum and self.text:  # yEd's
+                self._open[-1][2].setdefault("label", self.text)
+        elif self._datum and self.text:
+            self._open[-1][2][self._datum] = self.text
+        elif tag == "default" and self.path[-1] == "key" and self._key[0] in ("edge", "all"):
+            self.network.defaults[self._titles[self._key]] = self.text
+
+
+def gexf_batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
+    return _Gexf(stream, intake).batches()
+
+
+class _Gexf(XmlReader):
+    """A hierarchy is flattened, and so is time."""
+
+    root = "gexf"
+
+    def __init__(self, stream: TextStream, intake: Intake) -> None:
+        super().__init__(stream, intake)
+        self.network.weights_default_to_one = (intake.options.weight or "weight") == "weight"
+        self._titles: dict[tuple[str, str], str] = {}  # by an attribute's class and id
+        self._class = self._title = ""  # of the last one declared
+        self._open: list[tuple[str, dict[str, str], int, dict[str, str]]] = []
+        self._is_timed = False
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag in ("node", "edge"):
+            for name in ("id",) if tag == "node" else ("source", "target"):
+                self.required(attributes, name)
+            self._open.append((tag, attributes, self.line, {}))
+        elif tag == "attvalue" and self._open:
+            self._add_value(attributes)
+        elif tag == "attributes":
+            self._class = attributes.get("class", "")
+        elif tag == "attribute":
+            key = self.required(attributes, "id")
+            self._title = self._titles[self._class, key] = attributes.get("title", key)
+        elif tag == "graph":
+            stated = self.choice(attributes.get("defaultedgetype"), _TWO_WAY)
+            self.network.two_way = stated is not False
+        if self._open and not self._is_timed and not _TIMES.isdisjoint(attributes):
+            self._is_timed = True
+            self.intake.account.pass_over(Harmless.TIMES)
+
+    def end(self, tag: str) -> None:
+        if tag == "node":
+            _, attributes, line, values = self._open.pop()
+            self.network.node(attributes["id"], line, values | attributes)
+        elif tag == "edge":
+            _, attributes, line, values = self._open.pop()
+            for name in ("weight", "label", "kind"):
+                if name in attributes:
+                    values.setdefault(name, attributes[name])
+            two_way = self.choice(attributes.get("type"), _TWO_WAY)
+            self.network.arc(attributes["source"], attributes["target"], line, values, two_way)
+        elif tag == "default" and self._class == "edge":
+            self.network.defaults[self._title] = self.text
+
+    def _add_value(self, attributes: dict[str, str]) -> None:
+        owner, own, _, values = self._open[-1]
+        key = attributes.get("for") or self.required(attributes, "id")  # as version 1.0 has it
+        title, value = self._titles.get((owner, key), key), attributes.get("value", "")
+        if key == "weight":  # the edge's own, whatever its title
+            title = key
+        if title == "weight" and title in own and _TIMES.isdisjoint(attributes):
+            return
+        if values.setdefault(title, value) != value and owner == "edge":
+            values[title] = "several values in time"  # which is then refused as a weight

@@ -1,7 +1,10 @@
-"""Nodes and arcs with attributes, from whatever source, on their way to the intake."""
+"""A text that is loaded whole, since what comes late in it may bear on what came early; and its
+nodes and arcs, on their way to the intake.
+"""
 
 from array import array
 from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,9 +16,11 @@ from katzrank.formats.account import Harmless
 from katzrank.formats.cells.cells import Cells
 from katzrank.formats.cells.keys import keys_of
 from katzrank.formats.cells.meaning import spelt, weights_of, whole_texts
+from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.faults import located, quoted, shown
 from katzrank.formats.guessing.columns import says_undirected
 from katzrank.formats.intake import Intake
+from katzrank.formats.registry import FORMATS
 from katzrank.formats.text.dialects import NUMBER
 
 Attributes = Mapping[str, Any]
@@ -24,6 +29,10 @@ UNSTATED_DIRECTION = (
     "The file does not state its direction, and was read as directed. Otherwise give --undirected."
 )
 _BATCH = 1 << 16
+LARGEST_DOCUMENT = 1 << 30
+DEEPEST_NESTING = 10_000
+TOO_DEEP = f"it nests deeper than the limit of {DEEPEST_NESTING:,} levels."
+_ALWAYS_LOADED = 4 << 20
 
 
 class Network:
@@ -243,3 +252,43 @@ def _is_number(value: Any) -> bool:
     if isinstance(value, str):
         return len(value) < 50 and bool(NUMBER.fullmatch(value)) and value.count(",") == 0
     return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+@dataclass(frozen=True)
+class Document:
+    name: str
+    text: str  # every line end is a line feed
+
+    def place(self, offset: int) -> str:
+        line = self.text.count("\n", 0, offset) + 1
+        return f"{self.name}, line {line}"
+
+    def fault(self, offset: int, cause: str) -> InputError:
+        return InputError(f"{self.place(offset)}: {cause}")
+
+
+def load_document(stream: TextStream, intake: Intake) -> Document:
+    text = load_bytes(stream, intake).decode()
+    return Document(stream.name, text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def load_bytes(stream: TextStream, intake: Intake) -> bytearray:
+    """Valid UTF-8. A file that is not packed is refused by its size, before it is read."""
+    affordable = intake.budget // FORMATS[intake.facts["format"]].memory
+    limit = min(max(affordable, _ALWAYS_LOADED), LARGEST_DOCUMENT)
+    size = 0 if stream.compression else stream.origin.size or 0
+    content = bytearray()
+    while max(size, len(content)) <= limit:
+        if not (piece := stream.read(1 << 20)):
+            stream.refuse_invalid(memoryview(content))
+            return content
+        content += piece
+    more = "Raise --memory, or export" if limit < LARGEST_DOCUMENT else "Export"
+    raise InputError(
+        f"{stream.name} is in a format that is loaded whole, and is larger than the limit of "
+        f"{limit >> 20:,} MiB. {more} an edge list, which may have any size."
+    )
+
+
+def several_graphs(place: str) -> InputError:
+    return InputError(f"{place}: a second graph begins. Save the one that you want by itself.")

@@ -7,11 +7,9 @@ from katzrank.base.arcs import ArcBatch
 from katzrank.base.errors import UsageError
 from katzrank.formats.account import Harmless
 from katzrank.formats.containers.decoding import TextStream
-from katzrank.formats.documents.document import Document, load_document, several_graphs
-from katzrank.formats.documents.network import Network
-from katzrank.formats.faults import quoted, shown
+from katzrank.formats.documents.network import Document, Network, load_document, several_graphs
+from katzrank.formats.faults import check_node_count, quoted, shown
 from katzrank.formats.intake import Intake
-from katzrank.formats.limits import check_node_count
 from katzrank.formats.nodes.numbering import Declared
 
 _LINE = re.compile(r"[^\s][^\n]*")

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterator
 from itertools import chain, takewhile
 
 from katzrank.base.errors import InputError
@@ -12,7 +13,15 @@ from katzrank.formats.containers.streams import Stream
 from katzrank.formats.guessing.declarations import BANNER, MetisHeader, read_declarations
 from katzrank.formats.guessing.squares import find_square, judge
 from katzrank.formats.guessing.titles import named_ends, names_columns
-from katzrank.formats.registry import DELIMITED, FOREIGN, FORMATS, Format, Signature, format_named
+from katzrank.formats.registry import (
+    DELIMITED,
+    ENDINGS,
+    FORMATS,
+    MAGIC,
+    OPENINGS,
+    Format,
+    format_named,
+)
 from katzrank.formats.text.dialects import INTEGER, JSON, NUMBER, stated_markers
 from katzrank.formats.text.head import Head, read_head
 
@@ -31,15 +40,11 @@ def binary_format(stream: Stream, options: ReadOptions) -> Format | None:
     """None for what may be text. A magic number overrules --format."""
     if stream.container:
         return format_named(stream.container)
-    start = stream.peek(128)
-    for signature, what in FOREIGN.items():
-        if re.match(signature.magic, start, re.DOTALL):
-            raise InputError(f"{stream.name} is {what}.")
-    stated = [it for it in FORMATS.values() if it.name == options.format and not it.is_text]
-    shown_by_magic = (
-        it for it in FORMATS.values() if re.match(it.signature.magic, start, re.DOTALL)
+    start, stated = stream.peek(128), FORMATS.get(options.format or "")
+    found = _first_known(
+        stream, (it for magic, it in MAGIC.items() if re.match(magic, start, re.S))
     )
-    return next(chain(shown_by_magic, stated), None)
+    return found or (stated if stated and not stated.is_text else None)
 
 
 def text_format(
@@ -124,28 +129,24 @@ def _refuse_binary(stream: Stream) -> None:
 
 def _signed_format(stream: TextStream) -> Format | None:
     """By how the text opens, however long its lines are; else by its ending."""
-    text = (
-        stream.peek(_LOOK).decode(errors="replace").replace("\r\n", "\n").replace("\r", "\n") + "\n"
+    text = re.sub("\r\n?", "\n", stream.peek(_LOOK).decode(errors="replace")) + "\n"
+    by_opening = (it for patterns, it in OPENINGS.items() if _opens(text, *patterns))
+    by_ending = (
+        it
+        for (endings, trace), it in ENDINGS.items()
+        if _has_ending(stream.name, endings) and re.search(trace, text, _FLAGS)
     )
+    return _first_known(stream, chain(by_opening, by_ending))
 
-    def by_opening(it: Signature) -> bool:
-        return _opens(text, it.before, it.opening)
 
-    def by_ending(it: Signature) -> bool:
-        return _has_ending(stream.name, it.endings) and bool(re.search(it.trace, text, _FLAGS))
-
-    for shows in by_opening, by_ending:
-        if found := next((it for it in FORMATS.values() if shows(it.signature)), None):
-            return found
-        if what := next((what for it, what in FOREIGN.items() if shows(it)), None):
-            raise InputError(f"{stream.name} is {what}.")
-    return None
+def _first_known(stream: Stream, found: Iterator[str]) -> Format | None:
+    if (what := next(found, None)) and what not in FORMATS:
+        raise InputError(f"{stream.name} is {what}.")
+    return FORMATS.get(what or "")
 
 
 def _opens(text: str, before: str, opening: str) -> bool:
     """Skips one thing at a time: a pattern that repeated `before` could backtrack for ever."""
-    if opening == Signature.opening:
-        return False
     skipped, wanted = re.compile(rf"\s+|{before}", _FLAGS), re.compile(opening, _FLAGS)
     at = 0
     for _ in range(_MOST_SKIPPED):

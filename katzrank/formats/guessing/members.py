@@ -10,8 +10,7 @@ from urllib.parse import unquote
 
 from katzrank.base.errors import InputError
 from katzrank.formats.account import Account, Harmless
-from katzrank.formats.containers.bundle import Bundle, Part, Selection, base_name, is_litter
-from katzrank.formats.containers.folders import Folder
+from katzrank.formats.containers.bundle import Bundle, Folder, Part, Selection, base_name, is_litter
 from katzrank.formats.containers.lakes import committed, lake_selection, refuse_piece_of_lake
 from katzrank.formats.faults import listed
 

@@ -52,10 +52,7 @@ def find_square(stream: TextStream, head: Head, options: ReadOptions) -> Square 
     lines = [line for line in lines if line.text.strip(f"{delimiter} \t")] or lines
     text = stream.peek(lines[:_LOOK][-1].end)  # the head has cut its long lines short
     rows = [
-        split(
-            text[line.start : line.end].decode(errors="replace").rstrip("\r\n"),
-            delimiter,
-        )
+        split(text[line.start : line.end].decode(errors="replace").rstrip("\r\n"), delimiter)
         for line in lines[:_LOOK]
     ]
     if len(rows[0]) > WIDEST + 1:

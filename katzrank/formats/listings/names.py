@@ -13,8 +13,8 @@ from katzrank.base.arrays import Mask
 from katzrank.base.errors import InputError
 from katzrank.base.labels import MISSING, Labels, Texts
 from katzrank.base.options import Resources
+from katzrank.formats.containers.bundle import parts_of
 from katzrank.formats.containers.decoding import TextStream, open_text
-from katzrank.formats.containers.folders import parts_of
 from katzrank.formats.faults import shown
 from katzrank.formats.guessing.delimiters import WHOLE, Knows
 from katzrank.formats.guessing.headers import Top
@@ -24,7 +24,7 @@ from katzrank.formats.nodes.order import joined
 from katzrank.formats.text.blocks import Block, Places, parse_blocks
 from katzrank.formats.text.dialects import ANY_WIDTH, BLANKS, Dialect
 from katzrank.formats.text.head import Line, read_head, skip_through
-from katzrank.formats.text.splitting import by_line, split_columns
+from katzrank.formats.text.scanning import by_line, split_columns
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from katzrank.base.errors import InputError
 from katzrank.formats.cells.keys import Keys, keys_of
+from katzrank.formats.containers.bundle import parts_of
 from katzrank.formats.containers.decoding import open_text
-from katzrank.formats.containers.folders import parts_of
 from katzrank.formats.faults import shown
 from katzrank.formats.guessing.delimiters import WHOLE
 from katzrank.formats.guessing.listings import Listing, guess_listing
@@ -25,7 +25,7 @@ from katzrank.formats.text.dialects import (
     stated_quote,
 )
 from katzrank.formats.text.head import Head, read_head, skip_through
-from katzrank.formats.text.splitting import split_columns
+from katzrank.formats.text.scanning import split_columns
 
 
 def add_nodes(intake: Intake) -> None:

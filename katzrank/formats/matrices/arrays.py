@@ -1,23 +1,23 @@
-"""The matrices of scipy and numpy, in memory or saved as .npz and .npy. Nothing is unpickled."""
+"""Matrices as arrays of entries: scipy's and numpy's, in memory or saved. Nothing is unpickled."""
 
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.lib import format as npy
 
 from katzrank.base.arcs import ArcBatch
-from katzrank.base.arrays import Ints
+from katzrank.base.arrays import Floats, Ints
 from katzrank.base.errors import InputError
+from katzrank.formats.account import Harmless
 from katzrank.formats.cells.keys import Keys
-from katzrank.formats.cells.meaning import binary_weights
+from katzrank.formats.cells.meaning import Notation, binary_weights
 from katzrank.formats.containers.archives import Zip
 from katzrank.formats.containers.streams import Packed, Stream
-from katzrank.formats.faults import located
+from katzrank.formats.faults import check_loaded_size, located
 from katzrank.formats.intake import TWO_MODE, Intake
-from katzrank.formats.limits import check_loaded_size
-from katzrank.formats.matrices.entries import entry_batch, entry_notation
 
 _BATCH = 1 << 18
 
@@ -116,3 +116,27 @@ def _header(stream: Stream) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
         raise
     except Exception as error:  # numpy parses the header as Python, and passes on what that raises
         raise InputError(f"{stream.name} is no array as numpy.save writes one.") from error
+
+
+def entry_notation(intake: Intake) -> Notation:
+    notation = replace(intake.notation, way_out="Mend it, or give --unweighted.")
+    return replace(notation, only_zeros=True) if intake.options.unweighted else notation
+
+
+def entry_batch(
+    rows: Keys, columns: Keys, weights: Floats, exact: bool, intake: Intake, pattern: bool = False
+) -> ArcBatch:
+    batch = intake.batch(rows, columns, weights)
+    if pattern or intake.options.unweighted:
+        return as_pattern(batch, intake)
+    intake.exact_weights &= exact
+    return batch
+
+
+def as_pattern(batch: ArcBatch, intake: Intake) -> ArcBatch:
+    """Without its weights. A zero that a matrix stores is no arc."""
+    if batch.weights is None:
+        return batch
+    arcs = batch.weights != 0
+    intake.account.pass_over(Harmless.ZEROS, count=int(np.count_nonzero(~arcs)))
+    return ArcBatch(batch.sources[arcs], batch.targets[arcs])

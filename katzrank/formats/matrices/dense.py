@@ -19,12 +19,12 @@ from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.faults import RowFault, located, shown
 from katzrank.formats.guessing.squares import NOTHING, WIDEST, Square, find_square
 from katzrank.formats.intake import TWO_MODE, Intake
-from katzrank.formats.matrices.entries import entry_notation
+from katzrank.formats.matrices.arrays import entry_notation
 from katzrank.formats.nodes.numbering import Numbering
 from katzrank.formats.text.blocks import Block, parse_blocks
 from katzrank.formats.text.dialects import NAMES, Dialect
 from katzrank.formats.text.head import read_head, skip_through
-from katzrank.formats.text.splitting import split_columns
+from katzrank.formats.text.scanning import split_columns
 
 _NOT_DENSE = "If each row is an arc, give --format edges."
 _NOT_SQUARE = f"{TWO_MODE} {_NOT_DENSE}"

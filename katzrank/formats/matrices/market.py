@@ -17,13 +17,13 @@ from katzrank.formats.faults import shown
 from katzrank.formats.guessing.columns import Columns
 from katzrank.formats.guessing.declarations import BANNER
 from katzrank.formats.intake import Intake
-from katzrank.formats.matrices.entries import as_pattern, entry_batch, entry_notation
+from katzrank.formats.matrices.arrays import as_pattern, entry_batch, entry_notation
 from katzrank.formats.tables.rows import RowReader, Rows
 from katzrank.formats.text.blocks import Block, parse_blocks
 from katzrank.formats.text.dialects import BLANKS, Dialect, stated_markers
 from katzrank.formats.text.head import Head, Line, read_head, skip_through
 from katzrank.formats.text.pairs import integer_pairs
-from katzrank.formats.text.splitting import split_columns
+from katzrank.formats.text.scanning import split_columns
 
 _KNOWN_WORDS = (
     "matrix coordinate array real double integer unsigned-integer pattern general symmetric "

@@ -12,7 +12,7 @@ from katzrank.base.labels import Texts
 from katzrank.formats.cells.cells import Cells, Offsets
 from katzrank.formats.cells.keys import Keys, scramble
 from katzrank.formats.cells.words import PADDING, Word, low_bytes, signed, word_at
-from katzrank.formats.limits import LONGEST_LABEL
+from katzrank.formats.faults import LONGEST_LABEL
 from katzrank.kernels import inlined, kernel
 from katzrank.kernels.intrinsics import prefetch
 

@@ -11,8 +11,7 @@ from katzrank.base.arcs import ArcSource
 from katzrank.base.errors import UsageError
 from katzrank.base.options import ReadOptions, Resources
 from katzrank.formats.objects.networks import IGraph, NetworkX
-from katzrank.formats.objects.pairs import Pairs
-from katzrank.formats.objects.values import is_square
+from katzrank.formats.objects.pairs import Pairs, is_square
 
 _VIEWS = "networkx.classes.reportviews"
 _KINDS = (
@@ -62,7 +61,7 @@ def _with_own_nodes(graph: Any, options: ReadOptions, resources: Resources) -> A
         return IGraph(graph, options)
     as_matrix = options.format == "matrix" or (options.bipartite and _is_wide(graph, options))
     if as_matrix and _is(graph, "pandas", "DataFrame"):
-        from katzrank.formats.objects.matrices import MatrixArcs
+        from katzrank.formats.objects.arrays import MatrixArcs
 
         return MatrixArcs(graph, options, resources)
     if (options.matrix and is_square(graph)) or (
@@ -72,7 +71,7 @@ def _with_own_nodes(graph: Any, options: ReadOptions, resources: Resources) -> A
 
         graph = coo_array(np.asarray(graph))
     if hasattr(type(graph), "tocoo"):
-        from katzrank.formats.objects.matrices import MatrixArcs
+        from katzrank.formats.objects.arrays import MatrixArcs
 
         return MatrixArcs(graph, options, resources)
     return None

@@ -18,7 +18,7 @@ from katzrank.base.errors import InputError, UsageError
 from katzrank.base.nodes import Objects
 from katzrank.base.options import ReadOptions
 from katzrank.formats.faults import located
-from katzrank.formats.objects.values import real_weights, refuse_table_options
+from katzrank.formats.objects.pairs import real_weights, refuse_table_options
 
 _values = methodcaller("values")
 

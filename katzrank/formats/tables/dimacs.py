@@ -18,7 +18,7 @@ from katzrank.formats.intake import Intake
 from katzrank.formats.tables.rows import RowReader, Rows
 from katzrank.formats.text.blocks import Block, parse_blocks
 from katzrank.formats.text.dialects import BLANKS, Dialect
-from katzrank.formats.text.splitting import split_columns
+from katzrank.formats.text.scanning import split_columns
 
 _PROBLEM = re.compile(r"\s*p\s+(\S+)\s+([0-9]{1,18})\s+([0-9]{1,18})\s*")
 _LONGEST_PREAMBLE = 1 << 20

@@ -23,7 +23,7 @@ from katzrank.formats.intake import Intake
 from katzrank.formats.tables.rows import RowReader, Rows
 from katzrank.formats.text.blocks import Block, parse_blocks
 from katzrank.formats.text.dialects import BLANKS, NAMES, stated_delimiter
-from katzrank.formats.text.splitting import keep_rows, split_lists
+from katzrank.formats.text.scanning import keep_rows, split_lists
 
 _SIF_TITLES = "source", "interaction relation type", "target"
 _RDF_TITLES = "subject source", "predicate relation", "object target"

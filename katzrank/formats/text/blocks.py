@@ -22,8 +22,7 @@ from katzrank.base.options import Resources
 from katzrank.base.progress import Progress
 from katzrank.formats.cells.words import CR, LF, PADDING
 from katzrank.formats.containers.decoding import TextStream
-from katzrank.formats.faults import located
-from katzrank.formats.limits import LONGEST_LINE
+from katzrank.formats.faults import LONGEST_LINE, located
 
 Parsed = TypeVar("Parsed")
 

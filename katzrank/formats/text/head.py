@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from katzrank.formats.containers.decoding import TextStream
-from katzrank.formats.limits import LONGEST_LINE
+from katzrank.formats.faults import LONGEST_LINE
 from katzrank.formats.text.blocks import line_too_long
 from katzrank.formats.text.dialects import EXCEL_HINT, MARKERS, RULE
 

@@ -13,8 +13,13 @@ from katzrank.base.options import Resources
 from katzrank.base.progress import ignore
 from katzrank.formats.containers.streams import Origin, Stream, open_bytes
 from katzrank.formats.rankings.kinds import nodes_path
-from katzrank.formats.vectors.arrays import read_doubles, read_npy, read_parquet
-from katzrank.formats.vectors.vector import VectorFile, first_repeat
+from katzrank.formats.vectors.vector import (
+    VectorFile,
+    first_repeat,
+    read_doubles,
+    read_npy,
+    read_parquet,
+)
 
 __all__ = ["VectorFile", "read_vector"]
 

@@ -1,32 +1,41 @@
-"""Vectors as text: a value a line, `node value` lines, or a table with a header."""
+"""Vectors as text: a value a line, `node value` lines, a table with a header, or Matrix Market."""
 
+import re
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from katzrank.base.arrays import Mask
+from katzrank.base.arrays import Floats, Mask
+from katzrank.base.errors import InputError
 from katzrank.base.labels import Integers, Labels, Texts
+from katzrank.base.machine import memory_budget
 from katzrank.base.options import Resources
 from katzrank.formats.cells.cells import Cells
-from katzrank.formats.cells.numbers import guess_decimal_mark, plain_decimal
+from katzrank.formats.cells.keys import unchecked_keys
+from katzrank.formats.cells.numbers import (
+    guess_decimal_mark,
+    is_zero,
+    parse_numbers,
+    plain_decimal,
+    unclear_mark,
+)
 from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.containers.streams import Origin, Stream
+from katzrank.formats.faults import LONGEST_LABEL, RowFault, check_node_count, refuse_first, shown
+from katzrank.formats.guessing.declarations import BANNER
 from katzrank.formats.guessing.labels import SPREADSHEET_ERROR
 from katzrank.formats.guessing.listings import value_layout
-from katzrank.formats.limits import LONGEST_LABEL
-from katzrank.formats.text.blocks import Block, parse_blocks
+from katzrank.formats.matrices.market import banner_words, sizes_of
+from katzrank.formats.nodes.order import as_texts, joined
+from katzrank.formats.rankings.escapes import unescape
+from katzrank.formats.text.blocks import Block, Places, parse_blocks
 from katzrank.formats.text.dialects import BLANKS, MARKERS, Dialect
-from katzrank.formats.text.head import read_head
-from katzrank.formats.text.splitting import by_line, keep_rows, split_columns
-from katzrank.formats.vectors.gathering import (
-    Piece,
-    gather,
-    joined_labels,
-    typed_labels,
-    typed_values,
-)
-from katzrank.formats.vectors.market import is_market, read_market
-from katzrank.formats.vectors.vector import VectorFile
+from katzrank.formats.text.head import Head, Line, read_head, skip_through
+from katzrank.formats.text.scanning import by_line, keep_rows, split_columns
+from katzrank.formats.vectors.vector import VectorFile, check_room, first_repeat
 
 _LOOK = LONGEST_LABEL + 1024  # far enough into a line to see the value behind any label
 _IS_MARKER = np.isin(np.arange(256), list(MARKERS.encode()))
@@ -82,3 +91,124 @@ def _comments(block: Block, values: Cells) -> Mask:
         typed = values[row]
         comments[row] = plain_decimal(typed, ".") is None and not SPREADSHEET_ERROR.match(typed)
     return np.asarray(comments)
+
+
+def is_market(head: Head) -> bool:
+    """A label may begin as the banner does, but a score follows it."""
+    first = next((line.text for line in head.lines if not line.is_blank), "")
+    return bool(BANNER.match(first)) and not re.search("[0-9]", first)
+
+
+def read_market(
+    stream: TextStream, head: Head, nodes: int | None, allow_tiny: bool, resources: Resources
+) -> VectorFile:
+    words = banner_words(head)
+    dense, pattern = "array" in words, "pattern" in words
+    size_line, (rows, columns, *entries) = sizes_of(head, 2 if dense else 3)
+    place, length = head.place(size_line), rows * columns
+    if 1 not in (rows, columns):
+        raise InputError(f"{place}: a {rows} by {columns} matrix is not a vector.")
+    if nodes is None:
+        check_node_count(length, memory_budget(resources), f"{place}: the size")
+    elif length != nodes:
+        raise InputError(f"{place}: {length:,} values for {nodes:,} nodes.")
+    width = 1 if dense else 2 if pattern else 3
+
+    def parse(block: Block) -> Piece:
+        cells = split_columns(block, Dialect(BLANKS, width, width), range(width))[0]
+        if dense:
+            return Piece(*typed_values(cells[0], ".", allow_tiny))
+        row, column = (parse_numbers(index)[0] for index in cells[:2])
+        inside = (row >= 1) & (row <= rows) & (column >= 1) & (column <= columns)
+        whole = (row == np.floor(row)) & (column == np.floor(column))
+        refuse_first(~(inside & whole), lambda _: "no such position in the vector.")
+        positions = Integers((row * column - 1).astype(np.int64))  # one of the two is 1
+        if pattern:
+            return Piece(np.ones(len(row)), True, positions)
+        return Piece(*typed_values(cells[2], ".", allow_tiny), positions)
+
+    listed = gather(stream, size_line, parse, resources)
+    if len(listed.values) != (stated := length if dense else entries[0]):
+        raise InputError(
+            f"{place}: {stated:,} entries are stated, but {len(listed.values):,} follow."
+        )
+    return listed if dense else _scattered(listed, length, stream.name)
+
+
+def _scattered(listed: VectorFile, length: int, name: str) -> VectorFile:
+    values = np.zeros(length)
+    if isinstance(listed.labels, Integers):
+        if (repeat := first_repeat(listed.labels)) is not None:
+            raise InputError(f"{listed.place(repeat)}: this position is listed again.")
+        values[listed.labels.values] = listed.values
+    return VectorFile(values, None, lambda row: f"{name}, position {row + 1}", listed.exact)
+
+
+@dataclass(frozen=True)
+class Piece:
+    values: Floats
+    exact: bool
+    labels: Integers | Texts | None = None
+
+    @property
+    def size(self) -> int:
+        """In bytes. An integer and an offset take as many as a value."""
+        text = len(self.labels.data) if isinstance(self.labels, Texts) else 0
+        return self.values.nbytes * (1 + (self.labels is not None)) + text
+
+
+def gather(
+    stream: TextStream,
+    last_skipped: Line | None,
+    parse: Callable[[Block], Piece],
+    resources: Resources,
+) -> VectorFile:
+    pieces: list[Piece] = []
+    places, budget, size = Places(stream.name), memory_budget(resources), 0
+    for block, piece in parse_blocks(stream, skip_through(stream, last_skipped), parse, resources):
+        pieces.append(piece)
+        places.add(block, len(piece.values))
+        size += piece.size
+        check_room(size, budget, f"{stream.name}, line {block.first_line}")
+    labels = [piece.labels for piece in pieces if piece.labels is not None]
+    values = np.concatenate([np.empty(0), *(piece.values for piece in pieces)])
+    exact = all(piece.exact for piece in pieces)
+    pieces.clear()
+    return VectorFile(values, joined_labels(labels) if labels else None, places.place, exact)
+
+
+def typed_values(cells: Cells, decimal_mark: str, allow_tiny: bool) -> tuple[Floats, bool]:
+    """The nearest doubles, and whether it is certain that none was rounded."""
+    values, exact = parse_numbers(cells, decimal_mark)
+    for row in np.flatnonzero(np.isnan(values)).tolist():
+        typed = cells[row]
+        if mark := unclear_mark(typed, decimal_mark):
+            cause = f"has a {mark!r} that could mark decimals or thousands. Write decimal points"
+        elif (plain := plain_decimal(typed, decimal_mark)) is None:
+            cause = "is not a number"
+        elif np.isinf(value := float(plain)):
+            cause = "is not a number that a double can hold"
+        elif abs(value) < sys.float_info.min and not (allow_tiny or is_zero(plain)):
+            cause = "is too close to zero for a double. Write 0, or scale the values up"
+        else:
+            values[row], exact[row] = value, is_zero(plain)
+            continue
+        raise RowFault(row, f"{shown(typed)} {cause}.")
+    return values, bool(exact.all())
+
+
+def typed_labels(cells: Cells, csv: bool) -> Integers | Texts:
+    """Integers, which join faster, if that loses nothing. Texts lose the escapes of a ranking."""
+    if (keys := unchecked_keys(cells)).is_text is None:
+        return Integers(keys.values)
+    texts = cells.to_texts()
+    if not ((texts.data == ord("\\")) | (texts.data == ord("'"))).any():
+        return texts
+    return Texts.from_arrow(unescape(texts.to_arrow(), csv))
+
+
+def joined_labels(parts: list[Integers | Texts]) -> Labels:
+    numbers = [part.values for part in parts if isinstance(part, Integers)]
+    if len(numbers) == len(parts):
+        return Integers(np.concatenate([np.empty(0, np.int64), *numbers]))
+    return joined(*(part if isinstance(part, Texts) else as_texts(part.values) for part in parts))

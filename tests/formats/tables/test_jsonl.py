@@ -6,7 +6,7 @@ import pytest
 
 from katzrank.base.errors import InputError
 from katzrank.formats.faults import RowFault
-from katzrank.formats.tables import jsonl, records
+from katzrank.formats.tables import jsonl
 from tests.formats.reading import read
 from tests.formats.writing import json_lines
 
@@ -99,7 +99,7 @@ def test_garbled_lines_are_read_as_python_reads_them(as_arrays):
         text[draw.randrange(len(text) - 1)] = draw.choice([*'"\\{}[],: \n0-.ex', ""])
         block = "".join(text).encode()
         try:
-            found = [column.to_pylist() for column in records.columns_of(block, routes, width)]
+            found = [column.to_pylist() for column in jsonl.columns_of(block, routes, width)]
         except RowFault:
             continue
         values = [
@@ -123,6 +123,6 @@ def test_garbled_lines_are_read_as_python_reads_them(as_arrays):
     ],
 )
 def test_usual_lines_are_not_parsed_one_by_one(block, routes, width, monkeypatch):
-    monkeypatch.delattr(records, "parse_line")
-    columns = records.columns_of(block, routes, width)
+    monkeypatch.delattr(jsonl, "_parse_line")
+    columns = jsonl.columns_of(block, routes, width)
     assert [column.to_pylist() for column in columns] == [["1.50", None], ["x", None]]

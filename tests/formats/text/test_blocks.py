@@ -2,7 +2,7 @@ import pytest
 
 from katzrank.base.errors import InputError
 from katzrank.formats.containers.decoding import open_text
-from katzrank.formats.limits import LONGEST_LABEL
+from katzrank.formats.faults import LONGEST_LABEL
 from katzrank.formats.text import blocks
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from katzrank.formats.text.blocks import Block
 from katzrank.formats.text.dialects import Dialect
-from katzrank.formats.text.splitting import split_columns
+from katzrank.formats.text.scanning import split_columns
 
 
 @pytest.mark.parametrize("delimiter", ",\t")

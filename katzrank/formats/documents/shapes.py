@@ -16,8 +16,7 @@ from katzrank.base.options import ReadOptions
 from katzrank.formats.account import Account, Harmless
 from katzrank.formats.cells.meaning import Numeral, spelt
 from katzrank.formats.containers.decoding import TextStream
-from katzrank.formats.documents.document import load_document, several_graphs
-from katzrank.formats.documents.network import UNSTATED_DIRECTION
+from katzrank.formats.documents.network import UNSTATED_DIRECTION, load_document, several_graphs
 from katzrank.formats.documents.node_link import (
     Record,
     as_label,
@@ -27,10 +26,9 @@ from katzrank.formats.documents.node_link import (
     link_batches,
     two_way_of,
 )
-from katzrank.formats.faults import quoted, shown
+from katzrank.formats.faults import check_loaded_size, quoted, shown
 from katzrank.formats.guessing.titles import named_ends, names_columns
 from katzrank.formats.intake import Intake
-from katzrank.formats.limits import check_loaded_size
 from katzrank.formats.tables.grids import Grid, as_matrix
 
 _ARCS = ("links", "edges", "arcs", "relationships")
