@@ -53,7 +53,7 @@ class Census:
 
 class Account:
     def __init__(self, options: ReadOptions) -> None:
-        self._options = options
+        self.options = options
         self._passed: Counter[tuple[Harmless, str]] = Counter()
         self._notes: dict[str, None] = {}
         self._doubts: dict[str, Callable[[Census], bool] | None] = {}
@@ -71,7 +71,7 @@ class Account:
         self, text: str, settled_by: str = "", unless: Callable[[Census], bool] | None = None
     ) -> None:
         """Void if an option that `settled_by` lists is given, or if the arcs to come answer it."""
-        if not any(map(self._options.gives, settled_by.split())):
+        if not any(map(self.options.gives, settled_by.split())):
             self._doubts.setdefault(text, unless)
             self._census = self._census or (Census() if unless else None)
 
@@ -88,6 +88,5 @@ class Account:
     @property
     def doubts(self) -> tuple[str, ...]:
         census = self._census or Census()
-        return tuple(
-            text for text, unless in self._doubts.items() if not (unless and unless(census))
-        )
+        answered = [text for text, unless in self._doubts.items() if unless and unless(census)]
+        return tuple(text for text in self._doubts if text not in answered)

@@ -78,13 +78,9 @@ class GraphFiles:
             if isinstance(stream, Packed) and not stream.container:
                 selection = select(stream.archive, self._member, self._intake.account, True)
                 for inner in self._parts(selection, stream.name):
-                    keys, is_loose = (
-                        part.partition | inner.partition,
-                        part.is_loose | inner.is_loose,
-                    )
-                    yield from self._within(
-                        stream.member(inner.file), replace(inner, partition=keys, is_loose=is_loose)
-                    )
+                    keys = part.partition | inner.partition
+                    stacked = replace(inner, partition=keys, is_loose=part.is_loose)
+                    yield from self._within(stream.member(inner.file), stacked)
             elif self._member is not None:
                 raise UsageError(f"{stream.name} is no archive or folder. Drop --member.")
             else:
@@ -94,7 +90,9 @@ class GraphFiles:
     def _parts(self, selection: Selection, name: str) -> list[Part]:
         intake, self._member = self._intake, selection.inner_member
         parts = intake.filter.pruned(selection.parts, name, intake.account)
-        intake.options = replace(intake.options, where=tuple(map(str, intake.filter.conditions)))
+        intake.account.options = replace(
+            intake.options, where=tuple(map(str, intake.filter.conditions))
+        )
         intake.parts += len(parts) - 1
         return parts
 
@@ -109,7 +107,7 @@ class GraphFiles:
         encoding = intake.options.encoding or declared_encoding(stream)
         with read_to_the_end(stream) as raw, TextStream(raw, encoding) as text:
             earlier = self._format or (FORMATS["edges"] if intake.part.partition else None)
-            if found := text_format(text, intake.options, intake.account, earlier):
+            if found := text_format(text, intake.account, earlier):
                 yield from self._read(found, text)
             intake.facts["encoding"] = text.encoding_used
             if text.guess:
@@ -126,7 +124,7 @@ class GraphFiles:
             raise UsageError(f"{stream.name} is no workbook. Drop --sheet.")
         found.check(intake.options, stream.name)
         self._format, intake.facts["format"] = found, found.name
-        return found.read(stream, intake)
+        return found.reader()(stream, intake)
 
 
 def _likely_size(stream: Stream) -> int:

@@ -47,7 +47,6 @@ _REMEMBERED = 1 << 17  # labels, by which the column of nodes in --nodes is know
 
 class Intake:
     def __init__(self, options: ReadOptions, resources: Resources) -> None:
-        self.options = options
         self.resources = resources
         self.budget = memory_budget(resources)
         self.account = Account(options)
@@ -66,6 +65,10 @@ class Intake:
         self._table: tuple[Columns, Sample] | None = None
         self._remembered = np.empty(0, np.int64)
 
+    @property
+    def options(self) -> ReadOptions:
+        return self.account.options
+
     def expect(self, arcs: int) -> None:
         if isinstance(self.numbering, ByLabel):
             self.numbering.expected_arcs = max(self.numbering.expected_arcs, arcs)
@@ -78,9 +81,8 @@ class Intake:
             raise InputError(
                 f"{place}: the matrix is {rows:,} by {columns:,}, not square. {TWO_MODE}"
             )
-        check_node_count(
-            rows + columns * self.options.bipartite, self.budget, f"{place}: the header"
-        )
+        nodes = rows + columns * self.options.bipartite
+        check_node_count(nodes, self.budget, f"{place}: the header")
         self.numbering = Declared(rows, first)
         if self.options.bipartite:
             self.numbering = TwoSides((self.numbering, Declared(columns, first)), UNNAMED)
@@ -114,7 +116,7 @@ class Intake:
             self._judge_table(full=False)
             earlier = columns if seen and seen.rows else None
             seen = sample().with_keys(self.part)
-            columns = choose_columns(seen, self.options, self.account, place)
+            columns = choose_columns(seen, self.account, place)
             self._begin_table(columns, earlier, place)
         self._table = columns, seen
         self._judge_table(full=True)
@@ -161,11 +163,9 @@ class Intake:
         undirected = self.undirected if stated is None else stated
         self.facts["ids"] = "declared" if isinstance(self.numbering, Declared) else self.options.ids
         self._remark_on_nodes(labels)
-        remarks = self.account.notes, self.account.doubts
         names = self.names and labels.renamed(*self.names)
-        return Reading(
-            labels, renumbering, undirected, self.exact_weights, self.facts, *remarks, names
-        )
+        read = labels, renumbering, undirected, self.exact_weights, self.facts
+        return Reading(*read, self.account.notes, self.account.doubts, names)
 
     def _begin_table(self, columns: Columns, earlier: Columns | None, place: str) -> None:
         if earlier and columns.id_spaces != earlier.id_spaces:
@@ -185,7 +185,7 @@ class Intake:
     def _judge_table(self, full: bool) -> None:
         """A sample is judged as soon as it is full, or else when no more of it will come."""
         if self._table and self._table[1].is_full == full:
-            judge_columns(*self._table, self.options, self.account)
+            judge_columns(*self._table, self.account)
 
     def _remark_on_nodes(self, labels: Labels) -> None:
         typed: tuple[Labels, ...] = (labels,)

@@ -3,19 +3,13 @@
 Importing this is cheap, since a reader is imported only for a file that needs it.
 """
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import Any
 
 from katzrank.base.errors import UsageError
 from katzrank.base.options import ReadOptions
-
-if TYPE_CHECKING:
-    from collections.abc import Iterator
-
-    from katzrank.base.arcs import ArcBatch
-    from katzrank.formats.containers.streams import Stream
-    from katzrank.formats.intake import Intake
 
 _TABLE = "nodes weight where source target delimiter header quote bipartite"
 _DOCUMENT = "nodes weight where"
@@ -26,16 +20,17 @@ _LISTS, _MATRIX = f"nodes {_LAYOUT}", f"bipartite {_LAYOUT}"
 @dataclass(frozen=True)
 class Format:
     name: str
-    reader: str  # "module:function" within this package, which takes a stream and the intake
+    home: str  # of its reader, as "module:function" within this package
     takes: str  # those of the options for tables that apply to it
     aliases: str = ""
     is_text: bool = True
     in_parts: bool = False  # one graph may be spread over several files
     memory: int = 0  # if it is loaded whole, what a byte of it costs in the densest ordinary file
 
-    def read(self, stream: "Stream", intake: "Intake") -> "Iterator[ArcBatch]":
-        module, _, function = self.reader.partition(":")
-        yield from getattr(import_module(f"{__package__}.{module}"), function)(stream, intake)
+    def reader(self) -> Callable[[Any, Any], Iterator[Any]]:
+        """A function from a stream and the intake to batches of arcs."""
+        module, _, function = self.home.partition(":")
+        return getattr(import_module(f"{__package__}.{module}"), function)  # type: ignore[no-any-return]
 
     def check(self, options: ReadOptions, file: str) -> None:
         for option in _TABLE.split():

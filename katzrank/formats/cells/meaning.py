@@ -7,12 +7,12 @@ import sys
 from collections.abc import Collection
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from katzrank.base.arrays import Floats, Ints
+from katzrank.base.arrays import Floats
 from katzrank.base.errors import InputError
 from katzrank.base.labels import Texts
 from katzrank.base.options import ReadOptions
@@ -21,24 +21,16 @@ from katzrank.formats.cells.keys import Keys, keys_of
 from katzrank.formats.cells.numbers import is_zero, parse_numbers, plain_decimal, unclear_mark
 from katzrank.formats.faults import RowFault, refuse_first, shown
 
-Column: TypeAlias = "Cells | Typed"
+if TYPE_CHECKING:
+    from katzrank.formats.cells.typed import ArrowColumn
+
+Column: TypeAlias = "Cells | ArrowColumn"
 
 # How R, pandas, spreadsheets and databases write a value that is missing.
 GAPS = "NA", "NaN", "nan", "<NA>", "N/A", "n/a", "None", "NULL", "null", "\\N", "undefined"
 TRUTHS = {"true": 1, "false": 0}  # in any case
 LIST = "[…]"  # stands for a cell of several values
 _LEAST = sys.float_info.min
-
-
-class Typed(Protocol):
-    """A column that is not text. `typed.py` has the one for Arrow's arrays."""
-
-    def __len__(self) -> int: ...
-    def where(self, kept: Ints) -> "Typed": ...
-    def text(self) -> Cells: ...
-    def labels(self, role: str) -> Keys: ...
-    def numbers(self) -> NDArray[Any] | None:
-        """None unless its type is one of binary numbers."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +71,26 @@ def weights_of(column: Column, notation: Notation) -> tuple[Floats, bool]:
             weights[row] = _unusual_weight(cells[row], notation, row)
     _check(weights, notation)
     return weights, bool(exact.all())
+
+
+def values_of(cells: Cells, decimal_mark: str, allow_tiny: bool) -> tuple[Floats, bool]:
+    """The same for a vector, whose numbers may have any sign."""
+    values, exact = parse_numbers(cells, decimal_mark)
+    for row in np.flatnonzero(np.isnan(values)).tolist():
+        typed = cells[row]
+        if mark := unclear_mark(typed, decimal_mark):
+            cause = f"has a {mark!r} that could mark decimals or thousands. Write decimal points"
+        elif (plain := plain_decimal(typed, decimal_mark)) is None:
+            cause = "is not a number"
+        elif np.isinf(value := float(plain)):
+            cause = "is not a number that a double can hold"
+        elif abs(value) < _LEAST and not (allow_tiny or is_zero(plain)):
+            cause = "is too close to zero for a double. Write 0, or scale the values up"
+        else:
+            values[row], exact[row] = value, is_zero(plain)
+            continue
+        raise RowFault(row, f"{shown(typed)} {cause}.")
+    return values, bool(exact.all())
 
 
 def spelt(value: Any, mark: str = ".") -> str:
@@ -130,13 +142,10 @@ def _check(weights: Floats, notation: Notation) -> None:
     sizes = np.abs(weights) if notation.signed else weights
     if notation.only_zeros or (sizes.min(initial=1) >= _LEAST and sizes.max(initial=1) < np.inf):
         return
-    refuse_first(
-        ~np.isfinite(weights),
-        lambda row: f"the weight {weights[row]} is not finite. {notation.way_out}",
-    )
-    refuse_first(
-        sizes < 0, lambda row: f"the weight {weights[row]:g} is negative. {notation.way_out}"
-    )
+    for wrong, cause in (~np.isfinite(weights), "is not finite"), (sizes < 0, "is negative"):
+        if wrong.any():
+            at = int(wrong.argmax())
+            raise RowFault(at, f"the weight {weights[at]:g} {cause}. {notation.way_out}")
     refuse_first((sizes > 0) & (sizes < _LEAST), lambda row: _out_of_range(str(weights[row])))
 
 

@@ -18,6 +18,9 @@ from katzrank.formats.cells.words import MINUS, ZERO, byte_at, is_digit, signed
 from katzrank.kernels import inlined, kernel
 from katzrank.kernels.intrinsics import fma
 
+INTEGER = re.compile(r"[+-]?[0-9]+")
+NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,]*([eEdD][+-]?\d+)?")
+
 _PLUS, _POINT, _COMMA, _LOWER_D, _LOWER_E = b"+.,de"  # Fortran writes 1D+00
 _REACH = 280  # powers of ten this far from 1 keep both their doubles normal
 _EXACT_POWERS = 22

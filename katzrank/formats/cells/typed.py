@@ -43,6 +43,7 @@ class ArrowColumn:
         return keys_of(self.text(), role)
 
     def numbers(self) -> NDArray[Any] | None:
+        """None unless its type is one of binary numbers."""
         self._refuse_nulls(missing("weight"))
         tests = pa.types.is_integer, pa.types.is_floating, pa.types.is_boolean
         return np.asarray(self.values) if any(test(self.values.type) for test in tests) else None

@@ -16,12 +16,12 @@ from katzrank.formats.account import Harmless
 from katzrank.formats.cells.cells import Cells
 from katzrank.formats.cells.keys import keys_of
 from katzrank.formats.cells.meaning import spelt, weights_of, whole_texts
+from katzrank.formats.cells.numbers import NUMBER
 from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.faults import located, quoted, shown
 from katzrank.formats.guessing.columns import says_undirected
 from katzrank.formats.intake import Intake
 from katzrank.formats.registry import FORMATS
-from katzrank.formats.text.dialects import NUMBER
 
 Attributes = Mapping[str, Any]
 
@@ -65,12 +65,8 @@ class Network:
         return len(self._kinds)
 
     def node(self, label: str, at: int, attributes: Attributes) -> None:
-        self._declarations[self._number(label, at)] += 1
+        self._declarations[self.mention(label, at)] += 1
         self.name_node(label, attributes)
-
-    def mention(self, label: str, at: int) -> None:
-        """For a format in which a node exists by being named, any number of times."""
-        self._number(label, at)
 
     def name_node(self, label: str, attributes: Attributes) -> None:
         for key in ("label", "Label", "name", "Name"):
@@ -81,8 +77,8 @@ class Network:
     def arc(
         self, source: str, target: str, at: int, attributes: Attributes, two_way: bool | None = None
     ) -> None:
-        self._ends.append(self._number(source, at))
-        self._ends.append(self._number(target, at))
+        self._ends.append(self.mention(source, at))
+        self._ends.append(self.mention(target, at))
         self._arcs_at.append(at)
         self._kinds.append(-1 if two_way is None else two_way)
         if attributes:
@@ -125,7 +121,8 @@ class Network:
             batch = ArcBatch(ids[ends[some, 0]], ids[ends[some, 1]], weights)
             yield intake.with_mirrors(batch, two_way[start : start + _BATCH])
 
-    def _number(self, label: str, at: int) -> int:
+    def mention(self, label: str, at: int) -> int:
+        """A node's number. It exists by being named, any number of times."""
         if (node := self._nodes.get(label)) is None:
             node = self._nodes[label] = len(self._nodes)
             self._nodes_at.append(at)
@@ -139,10 +136,8 @@ class Network:
         with located(lambda node: self._place(self._nodes_at[node])):
             ids = intake.number(keys_of(self._cells(labels), "node's id"))
         if any(label != name for label, name in self._names.items()):
-            intake.names = (
-                whole_texts(self._names, self._name),
-                whole_texts(self._names.values(), self._name),
-            )
+            named = self._names.keys(), self._names.values()
+            intake.names = whole_texts(named[0], self._name), whole_texts(named[1], self._name)
         declarations = np.frombuffer(self._declarations, np.uint32)
         if declarations.any():
             undeclared = (declarations == 0) & self.declares_all_nodes

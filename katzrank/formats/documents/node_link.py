@@ -52,11 +52,8 @@ def two_way_of(record: Record) -> bool | None:
         if isinstance(about.get("undirected"), bool):
             return bool(about["undirected"])
         for key in "type", "Type", "direction":
-            if isinstance(word := about.get(key), str) and word.lower() in (
-                "directed",
-                "undirected",
-            ):
-                return word.lower() == "undirected"
+            if (word := str(about.get(key)).lower()) in ("directed", "undirected"):
+                return word == "undirected"
     return None
 
 
@@ -142,18 +139,13 @@ def _identify(
     positions = {end: int(number) for end, number in numbers.items() if int(number) < len(nodes)}
     typed_as_text = any(isinstance(end, str) for end in as_typed)
     differs = by_key is not None and any(by_key[at] != str(end) for end, at in positions.items())
-    if len(positions) == len(as_typed) and not (
-        by_key and (typed_as_text or (differs and holder in ("name", "label")))
-    ):
-        if differs and holder != "index":
+    is_named = by_key and (typed_as_text or (differs and holder in ("name", "label")))
+    if len(positions) == len(as_typed) and not is_named:
+        rival = own if own and not wanted.isdisjoint(labels) else holder if differs else None
+        if rival not in (None, "index"):
             intake.account.doubt(
                 f"The ends of the links in {name} were read as positions in the list of nodes, "
-                f"though each is also some node's {holder!r}. If that is meant, rename it 'id'."
-            )
-        if own and not wanted.isdisjoint(labels):
-            intake.account.doubt(
-                f"Not every end of a link in {name} is a node's id, so all were read as positions "
-                "in the list of nodes. If they are ids, mend that list."
+                f"though some are a node's {rival!r}. If they all are, mend that list."
             )
         return labels, {end: labels[at] for end, at in positions.items()}
     if by_key:

@@ -27,45 +27,40 @@ from katzrank.formats.documents.node_link import (
     two_way_of,
 )
 from katzrank.formats.faults import check_loaded_size, quoted, shown
-from katzrank.formats.guessing.titles import named_ends, names_columns
+from katzrank.formats.guessing.headers import is_header
+from katzrank.formats.guessing.titles import named_ends
 from katzrank.formats.intake import Intake
-from katzrank.formats.tables.grids import Grid, as_matrix
+from katzrank.formats.tables.rows import Grid, as_matrix
 
 _ARCS = ("links", "edges", "arcs", "relationships")
 _NODES = ("nodes", "vertices")
 _WRAPPERS = ("elements", "graph", "graphs", "data", "network")
-_SHAPE = 'Write it as {"nodes": [{"id": …}], "links": [{"source": …, "target": …}]}.'
+_WAYS = (
+    "If it is a table, give --source and --target. "
+    'Write it as {"nodes": [{"id": …}], "links": [{"source": …, "target": …}]}.'
+)
 _MEMORY_A_CONTAINER = 256  # of a list or an object, however short its text
 _ALWAYS_AFFORDED = 256 << 20
 
 
 def batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
-    name = stream.name
+    name, account = stream.name, intake.account
     with _collector_paused():
-        whole = _load(stream, intake)
-        if grid := _as_grid(whole, name, intake.options):
-            return _grid_batches(grid, intake)
-        graph, about = _unwrapped(whole, name)
-        if (
-            graph is not whole
-            and (grid := _as_grid(graph, name, intake.options))
-            and two_way_of(about) is None
-        ):
-            return _grid_batches(grid, intake)
+        graph, about = _unwrapped(whole := _load(stream, intake), name)
+        for value in (whole,) if about else (whole, graph):
+            if grid := _as_grid(value, name, intake.options):
+                return _grid_batches(grid, intake)
         if isinstance(graph, list):
             return link_batches(name, *_from_elements(graph), about, intake)
-        if isinstance(graph, dict) and (
-            found := _from_nodes_and_links(graph, name, intake.account)
-        ):
+        graph = graph if isinstance(graph, dict) else {}
+        if found := _from_nodes_and_links(graph, name, account):
             return link_batches(name, *found, about, intake)
-        if isinstance(graph, dict) and (links := _from_successors(graph, name, intake.account)):
+        if links := _from_successors(graph, name, account):
             labels = dict.fromkeys([*graph, *(as_label(link["target"]) for link in links)])
             about = {"multigraph": any("key" in link for link in links)}
             return link_batches(name, [{"id": label} for label in labels], links, about, intake)
-    keys = f": its keys are {quoted(graph) or 'none'}" if isinstance(graph, dict) else ""
     raise InputError(
-        f"{name} is JSON, but no graph{keys}. If it is a table, give --source and --target. "
-        + _SHAPE
+        f"{name} is JSON, but no graph: its keys are {quoted(graph) or 'none'}. {_WAYS}"
     )
 
 
@@ -79,13 +74,11 @@ def _load(stream: TextStream, intake: Intake) -> Any:
     except json.JSONDecodeError as error:
         advice = " For one arc a line, give --format jsonl." * (error.msg == "Extra data")
         raise document.fault(error.pos, f"the JSON is broken: {error.msg}.{advice}") from None
-    except RecursionError:
-        limit = sys.getrecursionlimit()
+    except (RecursionError, ValueError):
         raise InputError(
-            f"{stream.name} nests deeper than Python's limit of about {limit:,} levels."
+            f"{stream.name} nests deeper than Python's limit of about {sys.getrecursionlimit():,} "
+            "levels, or has an endless integer."
         ) from None
-    except ValueError:
-        raise InputError(f"{stream.name} has an integer too long for Python.") from None
 
 
 @contextmanager
@@ -131,24 +124,19 @@ def _as_grid(value: Any, name: str, options: ReadOptions) -> Grid | None:
     def names_ends(keys: Any) -> bool:
         return named_ends(list(keys)) is not None or {options.source, options.target} <= set(keys)
 
-    if isinstance(value, list) and value and _are_alike(value, list):
+    if _are_alike(value, list):  # orient="values"
         flat = not any(isinstance(cell, list | dict) for row in value for cell in row)
         return Grid(name, [""] * len(value[0]), value) if flat and len(value[0]) > 1 else None
-    if isinstance(value, list) and value and _are_alike(value, dict):  # orient="records"
+    if _are_alike(value, dict):  # orient="records"
         flat = not any(isinstance(it, list | dict | None) for row in value for it in row.values())
         return _of_records(name, value) if flat and names_ends(value[0]) else None
-    if not isinstance(value, dict) or not value or any(key in value for key in _ARCS):
+    if not isinstance(value, dict) or any(key in value for key in _ARCS):
         return None
-    data, parts = value.get("data"), list(value.values())
-    if isinstance(data, list) and data and isinstance(value.get("columns"), list):
-        return _of_split(name, value)
-    if (
-        isinstance(data, list)
-        and data
-        and isinstance(value.get("schema"), dict)
-        and _are_alike(data, dict)
-    ):
-        return _of_records(name, data)  # orient="table"
+    data, parts = value.get("data", []), list(value.values())
+    if _are_alike(data, list) and _are_alike([value.get("columns"), data[0]], list):
+        return _of_split(name, value["columns"], data, value.get("index"))
+    if _are_alike(data, dict) and "schema" in value:  # orient="table"
+        return _of_records(name, data)
     if _are_alike(parts, list) and names_ends(value):  # orient="list"
         return Grid(name, list(value), list(zip(*parts, strict=True)))
     if _are_alike(parts, dict) and names_ends(value):  # orient="columns"
@@ -158,10 +146,11 @@ def _as_grid(value: Any, name: str, options: ReadOptions) -> Grid | None:
     return None
 
 
-def _are_alike(items: list[Any], kind: type[list[Any]] | type[dict[str, Any]]) -> bool:
-    """Whether all are lists of one length, or all objects with the same keys."""
+def _are_alike(items: Any, kind: type[list[Any]] | type[Record]) -> bool:
+    """Whether it is a list of lists of one length, or of objects with the same keys."""
     shape: Callable[[Any], Any] = len if kind is list else dict.keys
-    return all(isinstance(item, kind) and shape(item) == shape(items[0]) for item in items)
+    filled = isinstance(items, list) and bool(items)
+    return filled and all(isinstance(it, kind) and shape(it) == shape(items[0]) for it in items)
 
 
 def _of_records(name: str, records: list[Record]) -> Grid:
@@ -169,31 +158,19 @@ def _of_records(name: str, records: list[Record]) -> Grid:
     return Grid(name, titles, [[record[title] for title in titles] for record in records])
 
 
-def _of_split(name: str, table: Record) -> Grid:
+def _of_split(name: str, titles: list[Any], rows: list[list[Any]], index: Any) -> Grid:
     """pandas' orient="split". Its index comes first, as in its CSV, unless it is a mere count."""
-    titles, rows, index = table["columns"], table["data"], table.get("index")
-    if not _are_alike([titles, *rows], list):
-        raise InputError(f"{name}: its rows are not all as long as its `columns`.")
-    if (
-        isinstance(index, list)
-        and len(index) == len(rows)
-        and (index == titles or index != list(range(len(rows))))
-    ):
-        titles, rows = (
-            ["", *titles],
-            [[label, *row] for label, row in zip(index, rows, strict=True)],
-        )
-    return Grid(name, list(map(spelt, titles)), rows)
+    is_count = index == list(range(len(rows))) and index != titles
+    if is_count or not isinstance(index, list) or len(index) != len(rows):
+        return Grid(name, list(map(spelt, titles)), rows)
+    rows = [[label, *row] for label, row in zip(index, rows, strict=True)]
+    return Grid(name, ["", *map(spelt, titles)], rows)
 
 
 def _grid_batches(grid: Grid, intake: Intake) -> Iterator[ArcBatch]:
-    first, options = grid.rows[0] if grid.rows else (), intake.options
-    if (
-        not any(grid.titles)
-        and all(type(it) is str for it in first)
-        and names_columns(first, options)
-    ):
-        grid = replace(grid, titles=first, rows=grid.rows[1:])
+    options = intake.options
+    if not any(grid.titles) and grid.rows and is_header(grid.rows[0], options):
+        grid = replace(grid, titles=grid.rows[0], rows=grid.rows[1:])
     rows = [grid.titles, *grid.rows] if any(grid.titles) else grid.rows
     if found := as_matrix(grid.name, rows, intake):
         return found
@@ -236,9 +213,8 @@ def _from_nodes_and_links(
     for key, value in graph.items():
         if key not in (*_ARCS, *_NODES, "adjacency") and isinstance(value, list) and value:
             first = as_link(value[0])
-            if named_ends(list(first)) or (
-                links and len(first) > 1 and first.keys() == links[0].keys()
-            ):
+            alike = links and len(first) > 1 and first.keys() == links[0].keys()
+            if alike or named_ends(list(first)):
                 account.doubt(
                     f"{name}: {shown(key)} was left out, but may hold links too. Join it to the "
                     "others, or remove it."
@@ -264,14 +240,8 @@ def _from_successors(graph: Record, name: str, account: Account) -> list[Record]
     successors = {as_label(link["target"]) for link in links}
     if 2 * len(successors & set(graph)) < min(len(graph), len(successors)):
         return []
-    if (
-        len(parts) > 1
-        and _are_alike(parts, dict)
-        and any(
-            graph.get(it["target"], {}).get(it["source"]) != graph[it["source"]][it["target"]]
-            for it in links
-        )
-    ):
+    mirrored = (graph.get(v, {}).get(u) == graph[u][v] for u in graph for v in graph[u])
+    if len(parts) > 1 and _are_alike(parts, dict) and not all(mirrored):
         account.doubt(
             f"{name} has the same keys in each object, as a table or a matrix of pandas has, and "
             "arcs were taken to go from the outer key to the inner. Give --format json to agree, "
@@ -285,10 +255,6 @@ def _attributes(value: Any) -> list[Record]:
     """Of each arc between two nodes. NetworkX keys those of a multigraph by number."""
     if not isinstance(value, dict):
         return [{"weight": value}]
-    if (
-        value
-        and all(isinstance(about, dict) for about in value.values())
-        and all(map(str.isdecimal, value))
-    ):
+    if value and all(key.isdecimal() and isinstance(it, dict) for key, it in value.items()):
         return [about | {"key": key} for key, about in value.items()]
     return [value]

@@ -9,7 +9,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from katzrank.base.errors import InputError, UsageError
-from katzrank.base.options import ReadOptions
 from katzrank.formats.account import Account
 from katzrank.formats.cells.conditions import Condition
 from katzrank.formats.cells.meaning import Notation, spelt
@@ -19,15 +18,11 @@ from katzrank.formats.guessing.samples import Sample
 from katzrank.formats.guessing.titles import (
     DIRECTION,
     ROW_NAME,
-    SOURCES,
-    TARGETS,
     WEIGHT,
-    are_twins,
+    ends_in_header,
     find_title,
     id_spaces,
     is_position,
-    lone_end,
-    named_ends,
 )
 
 TWO_WAY = frozenset({"undirected", "mutual", "bidirectional", "symmetric", "both"})
@@ -65,8 +60,7 @@ class Columns:
     def facts(self) -> dict[str, Any]:
         chosen = {"source": self.source, "target": self.target, "weight": self.weight}
         return {
-            role: None if at is None else (at < len(self.titles) and self.titles[at]) or at + 1
-            for role, at in chosen.items()
+            role: None if at is None else self.titles[at] or at + 1 for role, at in chosen.items()
         }
 
     def goes_with(self, other: "Columns") -> bool:
@@ -75,19 +69,16 @@ class Columns:
         return alike and (self.facts() == other.facts() or not (self.guessed or other.guessed))
 
 
-def choose_columns(sample: Sample, options: ReadOptions, account: Account, place: str) -> Columns:
+def choose_columns(sample: Sample, account: Account, place: str) -> Columns:
+    options = account.options
     titles = sample.titles
-    source, target, weight = (
-        None if wish is None else _stated(wish, titles, f"{place}: --{role}")
-        for role, wish in (
-            ("source", options.source),
-            ("target", options.target),
-            ("weight", options.weight),
-        )
-    )
-    tested = tuple(
-        _stated(Condition.parse(it).column, titles, f"{place}: --where") for it in options.where
-    )
+
+    def stated(option: str, wish: str | None) -> int | None:
+        return None if wish is None else _stated(wish, titles, f"{place}: --{option}")
+
+    source, target = stated("source", options.source), stated("target", options.target)
+    weight, conditions = stated("weight", options.weight), map(Condition.parse, options.where)
+    tested = tuple(_stated(it.column, titles, f"{place}: --where") for it in conditions)
     weights = [at for at in sample.columns if WEIGHT.fullmatch(titles[at])]
     if weight is None and not options.unweighted:
         weight = next((at for at in weights if at not in (source, target)), None)
@@ -97,27 +88,24 @@ def choose_columns(sample: Sample, options: ReadOptions, account: Account, place
     if len(free) > 2 and is_row_name(sample, free[0]):
         del free[0]
 
-    named = sample.ends or _ends_in_header(titles, free)
+    named = sample.ends or ends_in_header(titles, free)
     if (source is not None and source == named[1]) or (target is not None and target == named[0]):
         named = named[::-1]
     if source is None and named[0] not in (target, weight):
         source = named[0]
     if target is None and named[1] not in (source, weight):
         target = named[1]
-    guessed = [at for at in free if at not in (source, target, weight)][
-        : (source, target).count(None)
-    ]
-    if len(guessed) < (source, target).count(None):
+    lacking = (source, target).count(None)
+    guessed = [at for at in free if at not in (source, target, weight)][:lacking]
+    if len(guessed) < lacking:
         among = f" among {quoted(titles, 12)}" if any(titles) else ""
-        lacking = "source" if source is None and not guessed else "target"
+        role = "source" if source is None and not guessed else "target"
         raise InputError(
-            f"{place}: no column holds the {lacking}s{among}. "
+            f"{place}: no column holds the {role}s{among}. "
             "Give --source and --target, or --delimiter if the cells were split wrongly."
         )
-    source, target = (
-        guessed[0] if source is None else source,
-        guessed[-1] if target is None else target,
-    )
+    source = guessed[0] if source is None else source
+    target = guessed[-1] if target is None else target
     if len({source, target, weight}) < 3:
         raise UsageError("--source, --target and --weight must be different columns.")
     if weight is None:
@@ -125,7 +113,7 @@ def choose_columns(sample: Sample, options: ReadOptions, account: Account, place
         weight = next((at for at in others if at not in (source, target, None)), None)
     spare = [at for at in filled if at not in (source, target, weight)]
     weight = None if options.unweighted else weight
-    notation = _notation(sample, weight, options, account)
+    notation = _notation(sample, weight, account)
     columns = Columns(source, target, weight, titles, tested, notation, guessed=tuple(guessed))
     if (at := next((at for at in spare if at in directions), None)) is not None:
         spare.remove(at)
@@ -150,13 +138,8 @@ def is_row_name(sample: Sample, column: int) -> bool:
 
 def _is_margin(sample: Sample, column: int) -> bool:
     """As on either side of Markdown's tables."""
-    cells = sample.cells.get(column)
-    return (
-        len(sample.titles) > 2
-        and not sample.titles[column]
-        and bool(cells)
-        and not any(cells or ())
-    )
+    is_empty = set(sample.cells.get(column, ())) == {""}
+    return is_empty and len(sample.titles) > 2 and not sample.titles[column]
 
 
 def _two_way_words(sample: Sample, column: int) -> frozenset[str] | None:
@@ -174,21 +157,8 @@ def _two_way_words(sample: Sample, column: int) -> frozenset[str] | None:
     return TWO_WAY if sure and words <= TWO_WAY | {"directed"} else None
 
 
-def _ends_in_header(titles: Sequence[str], free: list[int]) -> tuple[int | None, int | None]:
-    if both := named_ends(titles):
-        return both
-    source, target = (lone_end(titles, role) for role in (SOURCES, TARGETS))
-    if source == target or are_twins([titles[at] for at in free[:2]]):
-        return None, None
-    # Behind two other columns, data_source says where a row comes from.
-    late = source is not None and source in free[2:] and titles[source].lower() not in SOURCES
-    return None if late and target is None else source, target
-
-
-def _notation(
-    sample: Sample, weight: int | None, options: ReadOptions, account: Account
-) -> Notation:
-    stated = Notation.stated_in(options)
+def _notation(sample: Sample, weight: int | None, account: Account) -> Notation:
+    stated = Notation.stated_in(account.options)
     if stated.stated or weight is None:
         return stated
     mark, decided = guess_decimal_mark(sample.cells.get(weight, []), sample.delimiter)

@@ -6,8 +6,9 @@ from typing import TypeAlias
 
 from katzrank.base.arrays import Mask
 from katzrank.formats.account import Account
+from katzrank.formats.cells.numbers import INTEGER, NUMBER
 from katzrank.formats.guessing.titles import names_values
-from katzrank.formats.text.dialects import BLANKS, INTEGER, NAMES, NUMBER, QUOTE, Dialect, split
+from katzrank.formats.text.dialects import BLANKS, NAMES, QUOTE, Dialect, split
 
 WHOLE = "\t"  # as the delimiter of a text without tabs, it leaves each line one cell
 
@@ -112,11 +113,8 @@ def list_separator(owners: Collection[str], cells: Collection[str]) -> str | Non
         if not (lists := [it for it in cells if sign in it]) or any(sign in it for it in owners):
             continue
         items = [item.strip(" '\"[](){}") for it in lists for item in it.split(sign)]
-        if (
-            numbered
-            and all(map(INTEGER.fullmatch, items))
-            and not all(it[0] == "(" for it in lists)
-        ):
+        are_tuples = all(it[0] == "(" for it in lists)
+        if numbered and all(map(INTEGER.fullmatch, items)) and not are_tuples:
             return sign
         nodes = set(owners) if sign == BLANKS else known  # a phrase has words, but seldom sources
         if 2 * sum(item in nodes for item in items) > len(items):

@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
-from katzrank.base.options import ReadOptions
 from katzrank.formats.account import Account, Harmless
 from katzrank.formats.cells.meaning import TRUTHS
 from katzrank.formats.faults import listed, quoted, shown
@@ -64,16 +63,18 @@ class _Objection:
     unless_overlap: float | None = None
 
 
-def judge_columns(columns: Columns, sample: Sample, options: ReadOptions, account: Account) -> None:
+def judge_columns(columns: Columns, sample: Sample, account: Account) -> None:
     ends = columns.source, columns.target
     # Titles like from_all and to_all may stand above flags, and only resemble those of ends.
     are_flags = all(len(sample.contents[at].labels) <= 2 for at in ends) and sample.rows > _FEW
-    if columns.guessed or (are_flags and not (options.source or options.target or sample.ends)):
+    if columns.guessed or (
+        are_flags and not (account.options.source or account.options.target or sample.ends)
+    ):
         _judge_ends(replace(columns, guessed=columns.guessed or ends), sample, account)
     if columns.guessed:
         _judge_sides(columns, sample, account)
     _judge_lists(columns, sample, account)
-    _account_for_spare(columns, sample, options, account)
+    _account_for_spare(columns, sample, account)
 
 
 def _judge_ends(columns: Columns, sample: Sample, account: Account) -> None:
@@ -163,9 +164,8 @@ def _unlike_nodes(sample: Sample, end: int, own: _Pair, rivals: list[int]) -> st
     is_time = it.kind is Kind.TIME or only_splits(sample.titles[end])
     if is_time or it.kind is Kind.FRACTION:
         unlike = it.kind is not contents[other].kind and own.overlap < _SLIGHT
-        others = combinations(
-            [at for at in (other, *rivals) if contents[at].kind is not Kind.FRACTION], 2
-        )
+        whole = [at for at in (other, *rivals) if contents[at].kind is not Kind.FRACTION]
+        others = combinations(whole, 2)
         if unlike or any(_Pair.of(sample, *pair).overlap >= _SLIGHT for pair in others):
             return "looks like a time" if is_time else "looks like a weight"
     if own.shared:
@@ -226,19 +226,15 @@ def _judge_lists(columns: Columns, sample: Sample, account: Account) -> None:
         if sign := list_separator(sample.contents[owner].labels, cells):
             example = min(cells, key=lambda cell: (sign not in cell, cell))
             plain = column == 1 and len(sample.titles) == 2 and sample.delimiter not in ("", sign)
-            advice = (
-                "Give --format adjacency" if plain and example[0] != "[" else "Give each arc a row"
-            )
+            advice = "--format adjacency" if plain and example[0] != "[" else "each arc a row"
             account.doubt(
                 f"Column {sample.title(column)} holds lists such as {shown(example)}, and each was "
-                f"taken for one node. {advice}, or give --verbatim if they are labels.",
+                f"taken for one node. Give {advice}, or give --verbatim if they are labels.",
                 settled_by="verbatim",
             )
 
 
-def _account_for_spare(
-    columns: Columns, sample: Sample, options: ReadOptions, account: Account
-) -> None:
+def _account_for_spare(columns: Columns, sample: Sample, account: Account) -> None:
     spare = [at for at in columns.spare if at not in columns.tested and not is_row_name(sample, at)]
     absence = next((at for at in spare if _marks_absent_arcs(columns, sample, at)), None)
     for at in spare:
@@ -258,7 +254,7 @@ def _account_for_spare(
                 f"--weight {sample.as_option(at)} if so, else --unweighted.",
                 settled_by="weight unweighted",
             )
-    weight_sure = columns.weight is not None or options.unweighted
+    weight_sure = columns.weight is not None or account.options.unweighted
     choices = ["--source", "--target"] * (bool(columns.guessed) and len(spare) > 1)
     choices += ["--weight"] * (not weight_sure)
     if spare and choices:

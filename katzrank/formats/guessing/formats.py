@@ -3,11 +3,12 @@
 import json
 import re
 from collections.abc import Iterator
-from itertools import chain, takewhile
+from itertools import chain
 
 from katzrank.base.errors import InputError
 from katzrank.base.options import ReadOptions
 from katzrank.formats.account import Account
+from katzrank.formats.cells.numbers import INTEGER, NUMBER
 from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.containers.streams import Stream
 from katzrank.formats.guessing.declarations import BANNER, MetisHeader, read_declarations
@@ -22,7 +23,7 @@ from katzrank.formats.registry import (
     Format,
     format_named,
 )
-from katzrank.formats.text.dialects import INTEGER, JSON, NUMBER, stated_markers
+from katzrank.formats.text.dialects import Dialect
 from katzrank.formats.text.head import Head, read_head
 
 _LOOK = 1 << 18
@@ -41,16 +42,13 @@ def binary_format(stream: Stream, options: ReadOptions) -> Format | None:
     if stream.container:
         return format_named(stream.container)
     start, stated = stream.peek(128), FORMATS.get(options.format or "")
-    found = _first_known(
-        stream, (it for magic, it in MAGIC.items() if re.match(magic, start, re.S))
-    )
-    return found or (stated if stated and not stated.is_text else None)
+    by_magic = (it for magic, it in MAGIC.items() if re.match(magic, start, re.DOTALL))
+    return _first_known(stream, by_magic) or (stated if stated and not stated.is_text else None)
 
 
-def text_format(
-    stream: TextStream, options: ReadOptions, account: Account, earlier: Format | None
-) -> Format | None:
+def text_format(stream: TextStream, account: Account, earlier: Format | None) -> Format | None:
     """None for a blank text. `earlier` is the format of the part before, in a folder."""
+    options = account.options
     _refuse_binary(stream)
     if options.format is None:
         if options.delimiter is None and _is_json_lines(stream):
@@ -59,13 +57,11 @@ def text_format(
         # A user who chooses columns takes the lines of these two for a table.
         if signed and not (signed.name in ("dimacs", "ntriples") and _has_columns(options)):
             return signed
-    elif options.format == "matrix" and JSON.match(
-        stream.peek(256).decode(errors="replace").lstrip()
-    ):
+    elif options.format == "matrix" and _opens_json(stream):
         return FORMATS["json"]
     elif options.format not in DELIMITED and FORMATS[options.format].memory:
         return FORMATS[options.format]  # a document, whose one line may be of any length
-    head = read_head(stream, stated_markers(options.comment))
+    head = read_head(stream, Dialect.stated_in(options).markers)
     if head.is_whole and all(line.is_blank for line in head.lines):
         return None
     if options.format == "adjacency" and _metis_verdict(head) == "metis":
@@ -79,19 +75,13 @@ def text_format(
         return FORMATS["mtx"]
     if earlier and earlier.name in ("edges", "sif"):
         return earlier
-    return FORMATS[_format_of_rows(stream, head, options, account)]
+    return FORMATS[_format_of_rows(stream, head, account)]
 
 
-def is_matrix(
-    stream: TextStream,
-    head: Head,
-    options: ReadOptions,
-    account: Account,
-    as_arcs: str = "--format edges",
-) -> bool:
-    """Whether a table is a dense matrix, and no list of arcs."""
-    comments = list(takewhile(lambda line: not line.is_plain, head.lines))
-    if _has_columns(options) or options.weight or read_declarations(comments).collection:
+def is_matrix(stream: TextStream, head: Head, account: Account, as_arcs: str) -> bool:
+    """Whether a table is a dense matrix. `as_arcs` are the options that say that it is not."""
+    options = account.options
+    if _has_columns(options) or options.weight or read_declarations(head.opening).collection:
         return False
     square = find_square(stream, head, options)
     if not square or (verdict := judge(square)) == "arcs":
@@ -161,9 +151,13 @@ def _has_ending(name: str, endings: str) -> bool:
     return bool(re.search(rf"\.({endings})(\.\w+)?$", name.lower()))
 
 
+def _opens_json(stream: Stream) -> bool:
+    return stream.peek(256).lstrip().startswith((b"{", b"["))
+
+
 def _is_json_lines(stream: Stream) -> bool:
     """Whether a text opens with a line that is a whole record, and is no graph in itself."""
-    if not stream.peek(256).decode(errors="replace").lstrip().startswith(("{", "[")):
+    if not _opens_json(stream):
         return False
     text = stream.peek(_LONGEST_RECORD).decode(errors="replace")
     line, _, rest = text.lstrip().partition("\n")
@@ -180,17 +174,18 @@ def _is_json_lines(stream: Stream) -> bool:
     return len(first) > 1 and not any(isinstance(value, list | dict) for value in first[:2])
 
 
-def _format_of_rows(stream: TextStream, head: Head, options: ReadOptions, account: Account) -> str:
+def _format_of_rows(stream: TextStream, head: Head, account: Account) -> str:
+    options = account.options
     if _has_columns(options) or options.weight or not head.plain:
         return "edges"
     if options.header is None and options.format is None:
-        if _is_sif(head, options, account):
+        if _is_sif(head, account):
             return "sif"
         if _is_counted_matrix(stream, head, options):
             return "matrix"
         if counted := _counted_format(head, account):
             return counted
-    return "matrix" if is_matrix(stream, head, options, account) else "edges"
+    return "matrix" if is_matrix(stream, head, account, "--format edges") else "edges"
 
 
 def _has_columns(options: ReadOptions) -> bool:
@@ -221,11 +216,8 @@ def _counted_format(head: Head, account: Account) -> str | None:
         if _has_ending(name, "smat|mtx"):
             return "mtx" if ".mtx" in name[-9:] else "smat"
         counted = len(rows) - 1 == sizes[2] if head.is_whole else len(rows) - 1 < sizes[2]
-        if (
-            counted
-            and rows[1:]
-            and all(len(row) == 3 and _all_below(row[:2], sizes[0]) for row in rows[1:])
-        ):
+        inside = all(len(row) == 3 and _all_below(row[:2], sizes[0]) for row in rows[1:])
+        if counted and rows[1:] and inside:
             return "smat"
     verdict = _metis_verdict(head)
     if verdict == "either":
@@ -247,7 +239,7 @@ def _below_a_count(head: Head, count: int, rows: list[list[str]], named: bool) -
     return "graph-txt" if rows and all(_all_below(row, count) for row in rows) else "edges"
 
 
-def _is_sif(head: Head, options: ReadOptions, account: Account) -> bool:
+def _is_sif(head: Head, account: Account) -> bool:
     tabbed = any("\t" in line.text.strip() for line in head.plain)
     rows = [line.text.strip().split("\t" if tabbed else None) for line in head.plain]
     linked = [row for row in rows if len(row) > 2]
@@ -256,7 +248,7 @@ def _is_sif(head: Head, options: ReadOptions, account: Account) -> bool:
         return named and all(len(row) == 1 and "," not in row[0] for row in rows)
     relations = [row[1] for row in linked]
     titled = _TITLE.fullmatch(relations[0]) and relations[0] not in relations[1:]
-    if titled or names_columns(rows[0], options) or _are_scores([row[2] for row in linked]):
+    if titled or names_columns(rows[0], account.options) or _are_scores([row[2] for row in linked]):
         return False
     further = [cell for row in linked for cell in row[3:]]
     usual = all(map(_INTERACTIONS.fullmatch, relations)) and all(len(row) != 2 for row in rows)

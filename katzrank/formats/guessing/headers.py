@@ -7,15 +7,19 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from katzrank.base.errors import InputError
 from katzrank.base.options import ReadOptions
 from katzrank.formats.account import Account, Census, Harmless
 from katzrank.formats.cells.meaning import GAPS
+from katzrank.formats.cells.numbers import INTEGER, NUMBER
 from katzrank.formats.faults import shown
+from katzrank.formats.guessing.declarations import read_declarations
+from katzrank.formats.guessing.labels import SPREADSHEET_ERROR
 from katzrank.formats.guessing.titles import WEIGHT, named_ends, names_columns, titles_given
-from katzrank.formats.text.dialects import INTEGER, NAMES, NUMBER, Dialect, split
-from katzrank.formats.text.head import Line
+from katzrank.formats.text.dialects import BLANKS, NAMES, Dialect, split
+from katzrank.formats.text.head import Head, Line
 
 _MOST_TITLES = 30
 _SETTLE = "Give --header if it is a header, else --no-header."
@@ -32,6 +36,10 @@ class Row:
     @property
     def filled(self) -> int:
         return sum(map(bool, self.cells))
+
+    @property
+    def is_wordy(self) -> bool:
+        return not any(map(NUMBER.fullmatch, self.cells))
 
 
 @dataclass(frozen=True)
@@ -80,7 +88,7 @@ def heads(first: Row, below: list[Row], labels: int) -> bool:
     numbers = _number_columns(below)
     if not first.cells[0] and first.filled >= 2 and 0 in numbers:
         return True  # no row lacks its label, but the row numbers of pandas and R lack a title
-    if not below or any(map(NUMBER.fullmatch, first.cells)) or first.filled < 2:
+    if not below or not first.is_wordy or first.filled < 2:
         return False
     titled = {at for at, cell in enumerate(first.cells) if cell and cell not in GAPS}
     if any(at >= labels for at in titled & numbers):
@@ -89,6 +97,12 @@ def heads(first: Row, below: list[Row], labels: int) -> bool:
         return True
     twins = re.fullmatch(r"(\D{3,})1\n\1[2]|(.{3,}[ _])a\n\2b", "\n".join(first.cells[:2]).lower())
     return twins is not None and not any(it.lower().startswith(twins[1] or twins[2]) for it in ends)
+
+
+def is_header(values: Sequence[Any], options: ReadOptions) -> bool:
+    """Whether the first of some arrays in JSON is like ["source", "target"]."""
+    words = all(type(it) is str for it in values) and len(set(values)) == len(values)
+    return words and (names_columns(values, options) if options.header is None else options.header)
 
 
 def recurs(first: Row, below: Iterable[Row], labels: int = 2) -> bool:
@@ -105,12 +119,37 @@ def top_of_listing(rows: list[Row], named: Callable[[list[str]], bool]) -> Top:
     return Top(rows)
 
 
+def marked_top(head: Head, rows: list[Row], dialect: Dialect, options: ReadOptions) -> Top | None:
+    """A header that is underlined, or is written as the last comment: "# source target weight"."""
+    first, below, width = rows[0], rows[1:], usual_width(rows)
+    underlined = any(it.number == first.line.number + 1 and it.is_rule for it in head.lines)
+    underlined &= first.is_wordy and len(first.cells) == width
+    if underlined and not recurs(first, below, width):
+        return Top(below, first)
+    comments = [it for it in head.opening if not it.is_rule]
+    if not comments or names_columns(first.cells, options):
+        return None
+    line = comments[-1]
+    text = line.text.strip().lstrip(dialect.markers + " \t")
+    unrivalled = not (options.header or heads(first, below, labels=2))
+    # Any sentence has words above numbers, so only what is split as the rows are can show itself.
+    tabular = dialect.delimiter == "\t" or not line.is_comment
+    tabular &= not (read_declarations([line]).collection or SPREADSHEET_ERROR.match(line.text))
+    for at, cells in enumerate((dialect.split(text), split(text, BLANKS), split(text, ","))):
+        evident = any(map(WEIGHT.fullmatch, cells[2:]))
+        evident |= tabular and not at and heads(Row(line, cells), rows, labels=2)
+        if len(cells) == width and (names_columns(cells, options) or (unrivalled and evident)):
+            return Top(rows, Row(line, cells))
+    return None
+
+
 def top_of_arcs(
     name: str, rows: list[Row], options: ReadOptions, account: Account, keys: Sequence[str] = ()
 ) -> Top:
     """Of a table with a row for each arc. `keys` are the titles in its folders' names."""
     if options.header is False or not rows:
         return Top(rows)
+    rows = _with_row_title(rows)
     stated = options.header or set(titles_given(options)) - set(keys)
     for at, row in enumerate(rows[:_MOST_TITLES]):
         telling = not names_columns(keys, options) or any(map(WEIGHT.fullmatch, row.cells))
@@ -131,6 +170,17 @@ def top_of_arcs(
     return _with_titles_entered(Top(below, first, above), account)
 
 
+def _with_row_title(rows: list[Row]) -> list[Row]:
+    """R's write.table has no cell above its row numbers, which it quotes. This adds one."""
+    first, *below = rows
+    numbers = {row.cells[0] for row in below if INTEGER.fullmatch(row.cells[0])}
+    in_quotes = all(row.line.text.startswith('"') for row in rows)
+    short = all(len(row.cells) == len(first.cells) + 1 > 2 and row.cells[-1] for row in below)
+    if below and in_quotes and short and len(numbers) == len(below):
+        return [Row(first.line, ["", *first.cells]), *below]
+    return rows
+
+
 def _with_titles_entered(top: Top, account: Account) -> Top:
     if top.above:
         more = f" and {len(top.above) - 1} more" if len(top.above) > 1 else ""
@@ -147,8 +197,7 @@ def _check_named(name: str, top: Top, header: Row, account: Account) -> None:
     body = [row for row in top.body if row.cells != titles]
     apart = top.above and header.line.number > top.above[-1].line.number + 1
     numbers = _number_columns(body)
-    fitting = any(_fits(row, len(titles), numbers) for row in top.above) and (numbers or not apart)
-    if fitting or any(_is_arc_otherwise(row, body) for row in top.above):
+    if any(_is_like(row, body or [header]) for row in top.above) and (numbers or not apart):
         raise InputError(
             f"{name}, line {header.line.number}: {shown(header.line.text)} looks like a "
             "header, but the lines above it look like arcs. Give --header to skip them, or "
@@ -157,9 +206,7 @@ def _check_named(name: str, top: Top, header: Row, account: Account) -> None:
     ends = [at for at in named_ends(titles) or (0, 1) if at < len(titles)]
     labels = {cell for at in ends for cell in cells_in(body, at)}
     spaced = " ".join(titles) == header.line.text.strip()
-    usual = re.fullmatch(
-        r"(source|src)\w*" + ("" if spaced else r"|from\w*"), titles[ends[0]].lower()
-    )
+    usual = titles[ends[0]].lower().startswith(("source", "src", *["from"] * (not spaced)))
     if labels & {titles[at] for at in ends}:
         account.doubt(_taken_for_header(header))
     elif not usual and not numbers:
@@ -169,14 +216,11 @@ def _check_named(name: str, top: Top, header: Row, account: Account) -> None:
 def _doubt_first_arc(first: Row, below: list[Row], account: Account) -> None:
     """No header may be ranked as an arc in silence."""
     doubt, numbers = f"Took {first} for an arc. {_SETTLE}", _number_columns(below)
-    words = {
-        at
-        for at, it in enumerate(first.cells)
-        if it not in ("", *GAPS) and not NUMBER.fullmatch(it)
-    }
+    words = {at for at, it in enumerate(first.cells) if it and not NUMBER.fullmatch(it)}
+    words -= {at for at in words if first.cells[at] in GAPS}
     if words & numbers or _may_number_columns(first, below):
         account.doubt(doubt)
-    elif below and not any(map(NUMBER.fullmatch, first.cells)) and not recurs(first, below):
+    elif below and first.is_wordy and not recurs(first, below):
         account.doubt(doubt, unless=Census.first_arc_recurs)
 
 
@@ -188,22 +232,21 @@ def _count_titles(rows: list[Row], options: ReadOptions) -> int:
             gap = count and row.line.number > rows[count - 1].line.number + 1
             numbered = {0, 1} <= _number_columns(rows[count + 1 :] or [row])
             return count if gap or numbered or options.header else 0
-        if all(map(INTEGER.fullmatch, row.cells[:2])) or _is_arc_otherwise(row, rows[count + 1 :]):
+        if all(map(INTEGER.fullmatch, row.cells[:2])) or _is_like(row, rows[count + 1 :]):
             break
     return 0
 
 
-def _is_arc_otherwise(row: Row, below: list[Row]) -> bool:
-    """Whether another delimiter makes it a row like those below, with their labels or numbers."""
+def _is_like(row: Row, below: list[Row]) -> bool:
+    """Whether it is shaped like the rows below, or under another delimiter has their labels."""
     labels, width = {cell for it in below for cell in it.cells if cell}, usual_width(below)
-    numbered = {0, 1} <= _number_columns(below)
-    return any(
-        all(map(INTEGER.fullmatch, cells[:2]))
-        if numbered
-        else len(cells) == width and not labels.isdisjoint(cells)
-        for cells in (split(row.line.text, delimiter) for delimiter in NAMES)
-        if len(cells) > 1 and cells != row.cells
-    )
+    numbers = _number_columns(below)
+    for cells in row.cells, *(split(row.line.text, delimiter) for delimiter in NAMES):
+        fits = len(cells) == width > 1 and all(cells[:2])
+        known = cells is row.cells or {0, 1} <= numbers or not labels.isdisjoint(cells)
+        if fits and known and all(NUMBER.fullmatch(cells[at]) for at in numbers):
+            return True
+    return False
 
 
 def _number_columns(rows: list[Row]) -> set[int]:
@@ -227,11 +270,3 @@ def _may_number_columns(first: Row, below: list[Row]) -> bool:
     following = below[0].cells
     goes_on = following[0] == "0" and following[1:2] not in (["0"], ["1"])
     return not (goes_on and "\t" in first.line.text)
-
-
-def _fits(row: Row, width: int, numbers: set[int]) -> bool:
-    return (
-        len(row.cells) == width
-        and all(row.cells[:2])
-        and all(NUMBER.fullmatch(row.cells[at]) for at in numbers if at < width)
-    )

@@ -13,10 +13,9 @@ from katzrank.base.labels import Integers, Labels, Texts
 from katzrank.formats.cells.cells import Cells, stretches
 from katzrank.formats.cells.keys import Keys, unchecked_keys
 from katzrank.formats.cells.meaning import GAPS
-from katzrank.formats.cells.numbers import parse_numbers
+from katzrank.formats.cells.numbers import INTEGER, parse_numbers
 from katzrank.formats.cells.words import SPACE
 from katzrank.formats.faults import shown
-from katzrank.formats.text.dialects import INTEGER
 
 # #N/A, #REF!, #DIV/0! and #NAME?, in any language, and LibreOffice's Err:502.
 SPREADSHEET_ERROR = re.compile(r"#[¡¿]?[^\W\d_a-z]{2,}(/0)?[!?]|#[NН][/.]?[ABDVД]\b|Err:[57]\d\d")

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile
 from typing import Any
 
 from katzrank.base.errors import InputError
 from katzrank.base.options import ReadOptions
 from katzrank.formats.account import Account
+from katzrank.formats.cells.numbers import INTEGER, NUMBER
 from katzrank.formats.containers.bundle import Part
 from katzrank.formats.faults import shown
 from katzrank.formats.guessing.columns import Columns
@@ -19,6 +19,7 @@ from katzrank.formats.guessing.headers import (
     Top,
     cells_in,
     heads,
+    marked_top,
     recurs,
     rows_of,
     top_of_arcs,
@@ -26,27 +27,9 @@ from katzrank.formats.guessing.headers import (
 )
 from katzrank.formats.guessing.labels import SPREADSHEET_ERROR
 from katzrank.formats.guessing.samples import Sample
-from katzrank.formats.guessing.titles import (
-    WEIGHT,
-    columns_given,
-    is_position,
-    names_columns,
-    titles_given,
-)
+from katzrank.formats.guessing.titles import columns_given, is_position, names_columns, titles_given
 from katzrank.formats.text.attributes import attribute_row, find_attributes
-from katzrank.formats.text.dialects import (
-    ANY_WIDTH,
-    BLANKS,
-    INTEGER,
-    NAMES,
-    NUMBER,
-    RULE,
-    Dialect,
-    split,
-    stated_delimiter,
-    stated_markers,
-    stated_quote,
-)
+from katzrank.formats.text.dialects import ANY_WIDTH, BLANKS, NAMES, RULE, Dialect, stated_delimiter
 from katzrank.formats.text.head import Head, Line
 
 _MEND = "Mend the line, quote a name that holds the delimiter, or give --delimiter or --quote."
@@ -60,7 +43,6 @@ class Layout:
     top: Top
     titles: tuple[str, ...]  # of every column; empty where there is none
     declared: Declarations
-    opening: list[Line]  # the marked lines above the first plain one
 
     @property
     def has_attributes(self) -> bool:
@@ -73,38 +55,28 @@ class Layout:
         else:
             rows = [it.cells for it in rows_of(lines, self.dialect) if it.cells != self.top.titles]
         declared, width = self.declared, len(self.titles)
-        weighted = declared.multigraph or (declared.weighted and width > 2 and not declared.dynamic)
-        return Sample.of(
-            self.titles,
-            rows,
-            ends=(0, 1)
-            if self.has_attributes or (declared.collection and not self.top.header)
-            else None,
-            weight=2 if weighted else None,
-            delimiter=self.dialect.delimiter,
-        )
+        weighted = declared.weighted and width > 2 and not declared.dynamic
+        stated = self.has_attributes or (declared.collection and not self.top.header)
+        sample = Sample.of(self.titles, rows, delimiter=self.dialect.delimiter)
+        return replace(sample, ends=(0, 1) if stated else None, weight=2 if weighted else None)
 
     def facts(self) -> dict[str, Any]:
         delimiter = self.dialect.delimiter
         convention = "NetworkX" if self.has_attributes else self.declared.collection
         optional = {"convention": convention, "title_lines": len(self.top.above)}
-        return {
-            "delimiter": NAMES.get(delimiter, delimiter),
-            "header": self.top.header is not None,
-            **{name: fact for name, fact in optional.items() if fact},
-        }
+        facts = {"delimiter": NAMES.get(delimiter, delimiter), "header": bool(self.top.header)}
+        return facts | {name: fact for name, fact in optional.items() if fact}
 
 
 def guess_layout(
     head: Head, options: ReadOptions, account: Account, keys: Sequence[str]
 ) -> Layout | None:
     """None if there are no rows. `keys` are the titles of the columns in its folders' names."""
-    lines = [line for line in head.lines[bool(head.hint) :] if not line.is_blank]
-    opening = list(takewhile(lambda line: line.is_marked, lines))
-    plain = head.plain or [it for it in lines if options.header is False and not it.is_comment]
+    tagged = [it for it in head.opening if not it.is_comment]
+    plain = head.plain or tagged * (options.header is False)
     stated = head.hint if options.delimiter is None else stated_delimiter(options.delimiter)
-    quote, declared = stated_quote(options.quote), read_declarations(opening)
-    dialect = Dialect(quote=quote, markers=stated_markers(options.comment), advice=_MEND)
+    dialect, declared = Dialect.stated_in(options), read_declarations(head.opening)
+    quote = dialect.quote
 
     found = find_attributes([line.text for line in plain], quote)
     if found and not options.header and stated in (None, found[0]):
@@ -112,15 +84,15 @@ def guess_layout(
         # An attribute that is asked for may turn up only further down.
         titles = ("", "", *dict.fromkeys([*names, *titles_given(options)]))
         dialect = replace(dialect, delimiter=delimiter, fewest=2, tail=2)
-        return Layout(dialect, Top(list(map(Row, plain, ends))), titles, declared, opening)
+        return Layout(dialect, Top(list(map(Row, plain, ends))), titles, declared)
 
     texts = [line.text for line in plain if line.text.strip(',;|\t "')]
     delimiter = stated or guess_delimiter(texts, lambda it: names_columns(it, options), quote)
     dialect = replace(dialect, delimiter=delimiter, loose=delimiter == "\t" and not stated)
     if not (rows := rows_of(plain, dialect)):
         return None
-    top = None if options.header is False else _marked_top(head, opening, rows, dialect, options)
-    top = top or top_of_arcs(head.name, _with_row_title(rows, options), options, account, keys)
+    top = None if options.header is False else marked_top(head, rows, dialect, options)
+    top = top or top_of_arcs(head.name, rows, options, account, keys)
     width, first = _width(top, options), (top.header or top.body[0]).line
     if width + len(keys) < 2:
         raise InputError(
@@ -129,36 +101,28 @@ def guess_layout(
         )
     if not (stated or top.header):
         doubt_delimiter([row.line.text for row in top.body], dialect, account)
-    titles = (*top.titles, *[""] * (width - len(top.titles)))
-    return Layout(
-        _with_widths(head.name, dialect, top, width, declared, options, account),
-        top,
-        titles,
-        declared,
-        opening,
-    )
+    titles = (*top.titles, *[""] * (max(width, 3 * declared.multigraph) - len(top.titles)))
+    layout = Layout(dialect, top, titles, declared)
+    return replace(layout, dialect=_with_widths(head.name, layout, account))
 
 
-def later_layout(
-    first: Layout, head: Head, options: ReadOptions, account: Account, part: Part
-) -> Layout | None:
+def later_layout(first: Layout, head: Head, account: Account, part: Part) -> Layout | None:
     """A part either has a header of its own, or goes on where the last one stopped."""
+    options = account.options
     if not (rows := rows_of(head.plain, first.dialect)):
         return None
     row, keys = rows[0], list(part.partition)
-    opening = list(takewhile(lambda line: not line.is_plain, head.lines))
-    going_on = replace(first, top=Top(rows), opening=[it for it in opening if it.is_marked])
+    going_on = replace(first, top=Top(rows))
     if header := first.top.header:
-        marked = [Row(it, header.cells) for it in opening if it.text == header.line.text]
+        marked = [Row(it, header.cells) for it in head.opening if it.text == header.line.text]
         if marked or row.cells == header.cells or row.line.text == header.line.text:
             return replace(going_on, top=Top(rows[not marked :], (*marked, row)[0]))
         if names_columns(row.cells, options):
-            return guess_layout(
-                head, replace(options, delimiter=first.dialect.delimiter), account, keys
-            )
+            alike = replace(options, delimiter=first.dialect.delimiter)
+            return guess_layout(head, alike, account, keys)
     elif options.header is False or row.line is first.top.body[0].line:
         return going_on
-    is_wordy = not any(map(NUMBER.fullmatch, row.cells))
+    is_wordy = row.is_wordy
     repeats = is_wordy and not header and row.cells == first.top.body[0].cells
     stands_apart = is_wordy and part.is_loose and bool(header) and not recurs(row, rows[1:])
     if repeats or stands_apart or names_columns(row.cells, options) or heads(row, rows[1:], 2):
@@ -170,12 +134,10 @@ def later_layout(
     return going_on
 
 
-def doubt_row_count(
-    layout: Layout, rows: int, alone: bool, options: ReadOptions, account: Account
-) -> None:
+def doubt_row_count(layout: Layout, rows: int, alone: bool, account: Account) -> None:
     """What the number of rows says against the reading, once all are read."""
     announced = layout.declared.rows or 0
-    if rows < announced and 2 * rows != announced and alone and options.format != "edges":
+    if rows < announced and 2 * rows != announced and alone and account.options.format != "edges":
         account.doubt(
             f"The file announces {announced:,} arcs but lists {rows:,}. Is it truncated? If not, "
             "give --format edges."
@@ -199,17 +161,15 @@ def doubt_row_count(
 
 
 def with_comments_told(
-    layout: Layout, columns: Columns, head: Head, options: ReadOptions, account: Account
+    layout: Layout, columns: Columns, head: Head, account: Account
 ) -> tuple[Dialect, Line | None]:
     """The dialect, and the last line above the rows. Among words, `#tag,user` is an arc."""
-    top, opening = layout.top, layout.opening
+    options = account.options
+    top, opening = layout.top, head.opening
     labels = cells_in(top.body, columns.source) + cells_in(top.body, columns.target)
     numbered = bool(labels) and all(map(INTEGER.fullmatch, labels))
-    dialect = replace(
-        layout.dialect,
-        hashtags=not numbered and options.comment is None,
-        loose=numbered and layout.dialect.loose,
-    )
+    hashtags, loose = not numbered and options.comment is None, numbered and layout.dialect.loose
+    dialect = replace(layout.dialect, hashtags=hashtags, loose=loose)
     if top.last_skipped:
         below = (it for it in head.lines if it.number == top.last_skipped.number + 1 and it.is_rule)
         return dialect, next(below, top.last_skipped)
@@ -243,51 +203,6 @@ def taken_for_comment(place: str, comment: str) -> str:
     )
 
 
-def _marked_top(
-    head: Head, opening: list[Line], rows: list[Row], dialect: Dialect, options: ReadOptions
-) -> Top | None:
-    """A header that is underlined, or is written as the last comment: "# source target weight"."""
-    first = rows[0]
-    underlined = any(it.number == first.line.number + 1 and it.is_rule for it in head.lines)
-    if (
-        underlined
-        and len(first.cells) == usual_width(rows)
-        and not any(map(NUMBER.fullmatch, first.cells))
-        and not recurs(first, rows[1:], len(first.cells))
-    ):
-        return Top(rows[1:], first)
-    comments = [line for line in opening if not line.is_rule]
-    if not comments or names_columns(first.cells, options):
-        return None
-    line = comments[-1]
-    text = line.text.strip().lstrip(dialect.markers + " \t")
-    # Any sentence has words above numbers, if its blanks count as delimiters.
-    may_be_prose = (line.is_comment and dialect.delimiter != "\t") or bool(
-        read_declarations([line]).collection
-    )
-    for at, cells in enumerate((dialect.split(text), split(text, BLANKS), split(text, ","))):
-        if len(cells) != usual_width(rows):
-            continue
-        weighted = any(map(WEIGHT.fullmatch, cells[2:]))
-        is_error = SPREADSHEET_ERROR.match(line.text)
-        evident = not (at or may_be_prose or is_error) and heads(Row(line, cells), rows, labels=2)
-        unrivalled = not (options.header or heads(first, rows[1:], labels=2))
-        if names_columns(cells, options) or (unrivalled and (weighted or evident)):
-            return Top(rows, Row(line, cells))
-    return None
-
-
-def _with_row_title(rows: list[Row], options: ReadOptions) -> list[Row]:
-    """R's write.table has no cell above its row numbers, which it quotes. This adds one."""
-    first, *below = rows
-    numbers = {row.cells[0] for row in below if INTEGER.fullmatch(row.cells[0])}
-    in_quotes = all(row.line.text.startswith('"') for row in rows)
-    short = all(len(row.cells) == len(first.cells) + 1 > 2 and row.cells[-1] for row in below)
-    if below and in_quotes and short and len(numbers) == len(below) and options.header is not False:
-        return [Row(first.line, ["", *first.cells]), *below]
-    return rows
-
-
 def _width(top: Top, options: ReadOptions) -> int:
     if top.header is None:
         # If some row has a column that was asked for, the rows that lack it are at fault.
@@ -300,28 +215,21 @@ def _width(top: Top, options: ReadOptions) -> int:
     return max(len(top.titles), usual_width(top.body) if untitled else 0)
 
 
-def _with_widths(
-    name: str,
-    dialect: Dialect,
-    top: Top,
-    width: int,
-    declared: Declarations,
-    options: ReadOptions,
-    account: Account,
-) -> Dialect:
+def _with_widths(name: str, layout: Layout, account: Account) -> Dialect:
     """How many cells a row may have, and what to advise for one that has not."""
+    dialect, top, declared, width = layout.dialect, layout.top, layout.declared, len(layout.titles)
     # Where the weights are settled by the file's word, what follows them does not matter.
     settled = declared.weighted is False or (declared.weighted and width > 2)
     if settled or declared.multigraph or declared.dynamic:
-        return replace(dialect, fewest=2)
+        return replace(dialect, fewest=2, advice=_MEND)
     are_lists = _are_lists(top.body)
     lone = next((row for row in top.body if row.filled == 1 < len(row.cells)), None)
-    if are_lists and lone and not options.source:
+    if are_lists and lone and not account.options.source:
         raise InputError(
             f"{name}, {lone} has no target. {_AS_LISTS[:-1]}{' --header' * bool(top.header)}."
         )
     advice = _AS_LISTS if are_lists else f"{_MEND} {_AS_LISTS} {_AS_ARCS}"
-    if options.format != "edges":
+    if account.options.format != "edges":
         short = top.header and dialect.delimiter != BLANKS  # unused cells may be left off
         return replace(dialect, fewest=min(2, width) if short else width, most=width, advice=advice)
     if are_lists:

@@ -5,8 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from katzrank.base.errors import InputError
 from katzrank.formats.cells.meaning import GAPS
+from katzrank.formats.cells.numbers import INTEGER, NUMBER
 from katzrank.formats.faults import shown
 from katzrank.formats.guessing.delimiters import (
     WHOLE,
@@ -27,18 +30,10 @@ from katzrank.formats.guessing.titles import (
     names_values,
 )
 from katzrank.formats.rankings.table import COLUMNS, ID_COLUMN
-from katzrank.formats.text.dialects import (
-    BLANKS,
-    INTEGER,
-    JSON,
-    NAMES,
-    NUMBER,
-    QUOTE,
-    Dialect,
-    split,
-)
+from katzrank.formats.text.dialects import BLANKS, JSON, NAMES, QUOTE, Dialect, split
 from katzrank.formats.text.head import Head, Line
 
+_WORD = re.compile(r"(?!(inf|infinity|true|false)$)[^\W\d]", re.IGNORECASE)
 _UNTITLED = "0", "x"  # what pandas and R call a column that has no title
 
 
@@ -68,49 +63,33 @@ class Listing:
     def cells(self, column: int) -> list[str]:
         return cells_in(self.top.body, column)
 
-    def known(self, column: int, knows: Knows) -> int:
-        return int(knows(list(set(self.cells(column)))).sum())
-
     def node_column(self, knows: Knows) -> int:
         """The one that is titled so; else the one that has most of the graph's nodes."""
-        if self.id_column is not None:
-            return self.id_column
-        columns = range(max(len(self.titles), 1))
-        # Row numbers are nodes only if no other column has as many.
-        order = [*columns[1:], 0] if self.has_row_numbers else columns
-        best = max(order, key=lambda column: self.known(column, knows))
-        return best if self.known(best, knows) else 0
+        known = [knows(list(set(self.cells(at)))).sum() for at in range(len(self.titles))]
+        if self.has_row_numbers and known[0]:
+            known[0] -= 0.5  # they lose a tie
+        return int(np.argmax(known or [0])) if self.id_column is None else self.id_column
 
 
 def guess_listing(lines: list[Line], hint: str | None, knows: Knows, quote: str = QUOTE) -> Listing:
-    """Without a header or evidence of a table, each line is one cell."""
+    """Without a header or the graph's nodes to show a table, each line is one cell."""
     texts = [line.text for line in lines]
-    numbered = bool(texts) and all(INTEGER.match(text.strip()) for text in texts[1:])
+    numbers = [bool(INTEGER.match(text.strip())) for text in texts[1:]]
     for delimiter in [hint] if hint else NAMES:
-        rows = rows_of(lines, Dialect(delimiter, quote=quote))
-        top = top_of_listing(rows, names_nodes)
-        # Blanks split any sentence, so with them only the likeliest header counts.
-        sure = delimiter != BLANKS or (
-            numbered and top.titles[:1] and top.titles[0].lower() in ID_TITLES
-        )
-        if len(top.titles) > 1 and sure and (names_nodes(top.titles) or delimiter == "\t"):
-            return Listing(delimiter, top)
-    delimiter = hint or _delimiter(lines, knows, quote)
+        top = top_of_listing(rows_of(lines, Dialect(delimiter, quote=quote)), names_nodes)
+        if len(top.titles) > 1 and (names_nodes(top.titles) or delimiter == "\t"):
+            # Blanks split any sentence, so with them only the likeliest header counts.
+            sure = delimiter != BLANKS or (all(numbers) and top.titles[0].lower() in ID_TITLES)
+            if sure:
+                return Listing(delimiter, top)
+    delimiter = hint or delimiter_by_nodes(texts, knows, 0, share=0.5)
+    if not hint and sum(len(split(text, delimiter, quote)) < 2 for text in texts) > 1:
+        delimiter = WHOLE
     rows = rows_of(lines, Dialect(delimiter, quote=quote))
-    unnamed = texts[:1] == ['"x"'] or (
-        texts[:1] == ["0"] and len(rows) > 1 and not any(INTEGER.match(it) for it in texts[1:])
-    )
-    top = top_of_listing(rows, lambda cells: len(cells) == 1 and (unnamed or names_nodes(cells)))
-    if top.header and not names_nodes(top.titles) and not unnamed and knows(top.titles[:1]).any():
-        top = Top(rows)
-    return Listing(delimiter, top)
-
-
-def _delimiter(lines: list[Line], knows: Knows, quote: str) -> str:
-    texts = [line.text for line in lines]
-    found = delimiter_by_nodes(texts, knows, 0, share=0.5)
-    short = sum(len(split(text, found, quote)) < 2 for text in texts)
-    return found if found == WHOLE or short <= 1 else WHOLE
+    untitled = texts[:1] == ['"x"'] or (texts[:1] == ["0"] and bool(numbers) and not any(numbers))
+    top = top_of_listing(rows, lambda cells: len(cells) == 1 and (untitled or names_nodes(cells)))
+    is_node = len(top.titles) > 1 and knows(top.titles[:1]).any()
+    return Listing(delimiter, Top(rows) if is_node else top)
 
 
 def value_layout(head: Head) -> tuple[Listing, int | None, int]:
@@ -169,11 +148,7 @@ def value_columns(header: Sequence[str], name: str) -> tuple[int | None, int]:
 
 def _names_values(cells: list[str]) -> bool:
     """A first row whose value is missing or mistyped must be refused, not skipped."""
-    lone = (
-        len(cells) == 1
-        and cells[0][:1].isalpha()
-        and not re.fullmatch("(?i)inf(inity)?|true|false", cells[0])
-    )
+    lone = len(cells) == 1 and bool(_WORD.match(cells[0]))
     indexed = cells == ["", "0"] or (not cells[0] and cells[-1][:1].isalpha())  # by pandas or R
     return names_values(cells) or indexed or (lone and cells[0] not in GAPS)
 

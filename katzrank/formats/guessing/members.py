@@ -163,9 +163,7 @@ def _arcs_beside_nodes(files: list[str]) -> list[str]:
     paths = [_KEY_FOLDER.sub("", file) for file in files]  # a key's value says nothing of a file
     shared = len(os.path.commonprefix(paths))  # noqa: RUF071
     shared = max(0, *(paths[0].rfind(mark, 0, shared) for mark in "/_-."))
-    own = {
-        file: _PACKED.sub("", it[shared:].lower()) for file, it in zip(files, paths, strict=True)
-    }
+    own = dict(zip(files, (_PACKED.sub("", it[shared:].lower()) for it in paths), strict=True))
     arcs = [file for file in files if is_named_for_arcs(own[file]) or _ending(file) == ".mtx"]
     rest = (own[file] for file in set(files) - set(arcs))
     return arcs if all(_NODES.search(name) or _ABOUT_NODES.search(name) for name in rest) else files
@@ -222,11 +220,8 @@ def _are_named_as_parts(files: list[str]) -> bool:
 def _role(file: str) -> tuple[str, bool, bool]:
     """What a name says of a file. The parts of one table all say the same."""
     name = base_name(file).lower()
-    return (
-        _ending(file),
-        is_named_for_arcs(name),
-        bool(_NODES.search(name) or _ABOUT_NODES.search(name)),
-    )
+    about_nodes = bool(_NODES.search(name) or _ABOUT_NODES.search(name))
+    return _ending(file), is_named_for_arcs(name), about_nodes
 
 
 def _parts(files: list[str]) -> list[Part]:

@@ -8,10 +8,10 @@ from functools import cached_property
 from typing import Any
 
 from katzrank.formats.cells.meaning import GAPS
+from katzrank.formats.cells.numbers import NUMBER
 from katzrank.formats.containers.bundle import Part
 from katzrank.formats.faults import shown
 from katzrank.formats.guessing.titles import only_splits
-from katzrank.formats.text.dialects import NUMBER
 
 SAMPLE_ROWS = 10_000
 MOST_COLUMNS = 64  # that are looked at
@@ -20,9 +20,7 @@ _TIME = re.compile(
     r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{2,4}([ T].*)?|[0-9]{1,2}:[0-9]{2}(:[0-9.]+)?"
     r"|1[0-9]{9}([0-9]{3}){0,3}"
 )
-_WHOLE_NUMBER = re.compile(
-    r"[+-]?[0-9]+(\.0*)?|[0-9]\.[0-9]{18}e\+[0-9]+"
-)  # also as numpy saves it
+_WHOLE_NUMBER = re.compile(r"[+-]?[0-9]+(\.0*)?|[0-9]\.[0-9]{18}e\+[0-9]+")  # as numpy saves one
 _PLACEHOLDERS = {"", "-", *GAPS}
 _JUDGED = 200  # labels of a column, for its kind
 
@@ -56,11 +54,8 @@ class Contents:
     @cached_property
     def kind(self) -> Kind:
         some = [it for it in dict.fromkeys(self.cells) if it not in _PLACEHOLDERS][:_JUDGED]
-        for kind, pattern in (
-            (Kind.TIME, _TIME),
-            (Kind.INTEGER, _WHOLE_NUMBER),
-            (Kind.FRACTION, NUMBER),
-        ):
+        patterns = {Kind.TIME: _TIME, Kind.INTEGER: _WHOLE_NUMBER, Kind.FRACTION: NUMBER}
+        for kind, pattern in patterns.items():
             if sum(map(bool, map(pattern.fullmatch, some))) > 0.95 * len(some):
                 return kind
         return Kind.WORDS if some else Kind.NOTHING
@@ -71,9 +66,8 @@ class Contents:
 
     @property
     def counts_rows(self) -> bool:
-        return any(
-            self.cells == [str(first + at) for at in range(len(self.cells))] for first in (0, 1)
-        )
+        count = list(map(str, range(len(self.cells) + 1)))
+        return self.cells in (count[:-1], count[1:])
 
 
 @dataclass(frozen=True)
@@ -119,9 +113,8 @@ class Sample:
         return self.title(column) if self.in_memory else str(column + 1)
 
     def followed_by(self, more: "Sample") -> "Sample":
-        return replace(
-            self, cells={at: it + more.cells.get(at, []) for at, it in self.cells.items()}
-        )
+        cells = {at: it + more.cells.get(at, []) for at, it in self.cells.items()}
+        return replace(self, cells=cells)
 
     def with_keys(self, part: Part) -> "Sample":
         """With the columns that Hive moves to the names of folders, in their places if known."""
@@ -130,14 +123,11 @@ class Sample:
             return self
         titles, added = (*self.titles, *keys), dict(enumerate(keys, len(self.titles)))
         rank = {title: at for at, title in enumerate(part.column_order or self.known_order)}
-        order, unplaced = list(self.columns), list(self.unplaced)
+        order = list(self.columns)
+        movable = {at: key for at, key in added.items() if not only_splits(key)}
         for at, key in added.items():
             later = [it for it in order if rank.get(titles[it], -1) > rank.get(key, len(rank))]
-            order.insert(
-                order.index(later[0]) if later and not only_splits(key) else len(order), at
-            )
-            unplaced += [] if key in rank or only_splits(key) else [at]
+            order.insert(order.index(later[0]) if later and at in movable else len(order), at)
+        unplaced = (*self.unplaced, *(at for at, key in movable.items() if key not in rank))
         cells = self.cells | {at: [keys[key]] * self.rows for at, key in added.items()}
-        return replace(
-            self, titles=titles, cells=cells, order=tuple(order), unplaced=tuple(unplaced)
-        )
+        return replace(self, titles=titles, cells=cells, order=tuple(order), unplaced=unplaced)

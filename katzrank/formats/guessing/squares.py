@@ -6,10 +6,11 @@ from typing import Literal
 
 from katzrank.base.options import ReadOptions
 from katzrank.formats.cells.meaning import TRUTHS
+from katzrank.formats.cells.numbers import INTEGER, NUMBER
 from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.guessing.delimiters import guess_delimiter
 from katzrank.formats.guessing.titles import named_ends, names_columns
-from katzrank.formats.text.dialects import INTEGER, NUMBER, split, stated_delimiter
+from katzrank.formats.text.dialects import split, stated_delimiter
 from katzrank.formats.text.head import Head, Line
 
 NOTHING = ("", "-", "NA", "NaN", "nan")  # no arc
@@ -38,8 +39,7 @@ class Square:
 
 
 def find_square(stream: TextStream, head: Head, options: ReadOptions) -> Square | None:
-    lines = head.plain
-    skipped = head.hint_line
+    lines, skipped = head.plain, head.hint_line
     if len(lines) > 1 and lines[0].text.strip() == str(len(_CELL.findall(lines[1].text))):
         skipped = lines.pop(0)  # the size
     if not lines or any(line.end - line.start > _LONGEST_ROW for line in lines[:_LOOK]):
@@ -51,10 +51,8 @@ def find_square(stream: TextStream, head: Head, options: ReadOptions) -> Square 
         delimiter = guess_delimiter(starts, lambda cells: names_columns(cells, options))
     lines = [line for line in lines if line.text.strip(f"{delimiter} \t")] or lines
     text = stream.peek(lines[:_LOOK][-1].end)  # the head has cut its long lines short
-    rows = [
-        split(text[line.start : line.end].decode(errors="replace").rstrip("\r\n"), delimiter)
-        for line in lines[:_LOOK]
-    ]
+    whole = (text[it.start : it.end].decode(errors="replace") for it in lines[:_LOOK])
+    rows = [split(line.rstrip("\r\n"), delimiter) for line in whole]
     if len(rows[0]) > WIDEST + 1:
         return None
     while len(rows[0]) > 1 and not any(row[-1] for row in rows if len(row) >= len(rows[0])):
@@ -64,23 +62,20 @@ def find_square(stream: TextStream, head: Head, options: ReadOptions) -> Square 
     if titled is None:
         titled = bool(below) and _is_header(first, below, len(lines), head.is_whole)
     body = below if titled and below else rows
-    count, width = len(lines) - titled, len(body[0])
-    named = any(not _is_entry(row[0]) for row in body) or (
-        head.is_whole and width == count + 1 and titled
-    )
+    count, width, names = len(lines) - titled, len(body[0]), [row[0] for row in body]
+    named = not all(map(_is_entry, names)) or (head.is_whole and width == count + 1 and titled)
     if titled and not named:
-        names = [row[0] for row in body]
         named = len(first) < width or not first[0] or names == first[1 : len(names) + 1]
     size = width - named
+    counted = count == size if head.is_whole else count <= size
     return Square(
         delimiter,
         lines[0] if titled else skipped,
         first[len(first) > size :] if titled else None,
-        [row[0] for row in body] if named else None,
+        names if named else None,
         size,
         [row[named : named + _LOOK] for row in body],
-        all(len(row) == width for row in body)
-        and (count == size if head.is_whole else count <= size),
+        counted and all(len(row) == width for row in body),
         titled and named_ends(first) is not None,
     )
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from katzrank.base.options import ReadOptions
 from katzrank.formats.cells.conditions import Condition
-from katzrank.formats.text.dialects import NUMBER
+from katzrank.formats.cells.numbers import NUMBER
 
 # The words for an arc's two ends, the surest first.
 _ENDS = (
@@ -24,6 +24,7 @@ SOURCES, TARGETS = (
     frozenset(word for pair in _ENDS for word in pair[end].split()) - _ALONE_UNSURE
     for end in (0, 1)
 )
+_SUREST = "source", "target", "src", "dst"
 _ROLE_WORDS = SOURCES | TARGETS | _ALONE_UNSURE
 _TIMES = re.compile(r"date|time|datetime|timestamp|ts|year|month|day|valid|at")
 _PROPERTIES = re.compile(r"type|kind|class|group|port|lat|latitude|lon|lng|longitude|count|degree")
@@ -61,13 +62,8 @@ def names_columns(titles: Sequence[str], options: ReadOptions) -> bool:
     given = titles_given(options)
     if given and all(find_title(titles, title) is not None for title in given):
         return True
-    if (
-        sum(
-            it.lower() in ("source", "target", "src", "dst") or bool(WEIGHT.fullmatch(it))
-            for it in titles
-        )
-        >= 2
-    ):
+    roles = [it for it in titles if it.lower() in _SUREST or WEIGHT.fullmatch(it)]
+    if len(roles) >= 2:
         return True
     return named_ends(titles) is not None and not any(map(NUMBER.fullmatch, titles))  # from,to,17
 
@@ -99,9 +95,8 @@ def find_title(titles: Sequence[str], wish: str) -> int | None:
 def columns_given(options: ReadOptions) -> list[str]:
     """The columns that the user asks for, by title or by number."""
     tested = (Condition.parse(typed).column for typed in options.where)
-    return [
-        it for it in (options.source, options.target, options.weight, *tested) if it is not None
-    ]
+    wishes = options.source, options.target, options.weight, *tested
+    return [wish for wish in wishes if wish is not None]
 
 
 def titles_given(options: ReadOptions) -> list[str]:
@@ -140,7 +135,19 @@ def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
     return (entities[0], entities[1]) if len(entities) == 2 else None
 
 
-def lone_end(names: Sequence[str], role: frozenset[str]) -> int | None:
+def ends_in_header(titles: Sequence[str], free: list[int]) -> tuple[int | None, int | None]:
+    """Both, or one that is named alone. `free` are the columns that could be ends."""
+    if both := named_ends(titles):
+        return both
+    source, target = (_lone_end(titles, role) for role in (SOURCES, TARGETS))
+    if source == target or are_twins([titles[at] for at in free[:2]]):
+        return None, None
+    # Behind two other columns, data_source says where a row comes from.
+    late = source is not None and source in free[2:] and titles[source].lower() not in SOURCES
+    return None if late and target is None else source, target
+
+
+def _lone_end(names: Sequence[str], role: frozenset[str]) -> int | None:
     """A column that is named for one end, although none is named for the other."""
     found = _qualifiers([_words(name) for name in names[:_MOST_NAMES]], role)
     return found.get((), _only(found))

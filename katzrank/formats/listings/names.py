@@ -23,7 +23,7 @@ from katzrank.formats.guessing.samples import Contents
 from katzrank.formats.nodes.order import joined
 from katzrank.formats.text.blocks import Block, Places, parse_blocks
 from katzrank.formats.text.dialects import ANY_WIDTH, BLANKS, Dialect
-from katzrank.formats.text.head import Line, read_head, skip_through
+from katzrank.formats.text.head import Line, read_head
 from katzrank.formats.text.scanning import by_line, split_columns
 
 
@@ -59,9 +59,8 @@ def read_names(path: str | Path, labels: Labels, encoding: str | None = None) ->
     ids, names = joined(*(it.ids for it in parts)), joined(*(it.names for it in parts))
     # An index that counts the rows of as many names as there are nodes gives node order.
     counts = listing.has_row_numbers and Contents(listing.cells(0)).counts_rows
-    if shape.ids is not None and not (
-        counts and len(listing.titles) == 2 and len(ids) == len(labels)
-    ):
+    in_order = counts and len(listing.titles) == 2 and len(ids) == len(labels)
+    if shape.ids is not None and not in_order:
         return _by_id(parts, ids, names, labels)
     if len(listing.titles) == 1 and len(names) == len(labels) - 1:  # that was a name after all
         names = joined(Texts.of(listing.top.titles), names)
@@ -89,11 +88,9 @@ def _shape(listing: Listing, knows: Knows) -> _Shape:
     # Names hold commas and blanks, so without a header they may run to the end of the line.
     ragged = not top.header and delimiter != "\t" and min(len(row.cells) for row in top.body) <= 2
     tail = names if ragged or delimiter == BLANKS else ANY_WIDTH
-    sign = "<TAB>" if delimiter == "\t" else delimiter
+    advice = f"Write id{delimiter}name.".replace("\t", "<TAB>")
     fewest = max(ids or 0, names) + 1
-    dialect = Dialect(
-        delimiter, fewest, hashtags=True, markers="#", tail=tail, advice=f"Write id{sign}name."
-    )
+    dialect = Dialect(delimiter, fewest, hashtags=True, markers="#", tail=tail, advice=advice)
     return _Shape(dialect, ids, names)
 
 
@@ -112,9 +109,7 @@ class _Part:
             return [ids.to_texts(), names.to_texts()]
 
         places, pieces = Places(stream.name), []
-        for block, piece in parse_blocks(
-            stream, skip_through(stream, skipped), parse, Resources(threads=1)
-        ):
+        for block, piece in parse_blocks(stream, skipped, parse, Resources(threads=1)):
             places.add(block, len(piece[1]))
             pieces.append(piece)
         return cls(joined(*(it[0] for it in pieces)), joined(*(it[1] for it in pieces)), places)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from katzrank.base.errors import InputError
 from katzrank.formats.cells.keys import Keys, keys_of
+from katzrank.formats.cells.numbers import INTEGER
 from katzrank.formats.containers.bundle import parts_of
 from katzrank.formats.containers.decoding import open_text
 from katzrank.formats.faults import shown
@@ -14,43 +15,29 @@ from katzrank.formats.guessing.listings import Listing, guess_listing
 from katzrank.formats.intake import Intake
 from katzrank.formats.nodes.numbering import ByLabel
 from katzrank.formats.text.blocks import Block, parse_blocks
-from katzrank.formats.text.dialects import (
-    BLANKS,
-    INTEGER,
-    NAMES,
-    NUMBER,
-    Dialect,
-    split,
-    stated_markers,
-    stated_quote,
-)
-from katzrank.formats.text.head import Head, read_head, skip_through
+from katzrank.formats.text.dialects import BLANKS, NAMES, Dialect, split
+from katzrank.formats.text.head import Head, read_head
 from katzrank.formats.text.scanning import split_columns
 
 
 def add_nodes(intake: Intake) -> None:
     """A part without a header goes on below that of the part before."""
-    options, markers = intake.options, stated_markers(intake.options.comment)
-    quote = stated_quote(options.quote)
+    options, stated = intake.options, Dialect.stated_in(intake.options)
     above: tuple[Listing, int] | None = None
     for path in parts_of(Path(options.nodes)) if options.nodes else ():
         with open_text(path, options.encoding) as stream:
-            head = read_head(stream, markers)
-            listing = guess_listing(head.plain, head.hint, intake.knows, quote)
+            head = read_head(stream, stated.markers)
+            listing = guess_listing(head.plain, head.hint, intake.knows, stated.quote)
             skipped = listing.top.last_skipped or head.hint_line
             if above and listing.titles not in ([], above[0].titles):
                 raise InputError(f"{path} has another header than the parts before it.")
             table, column = above or _table(listing, head, intake)
             above = (table, column) if table.titles else None
-            numbered = bool(head.plain) and all(
-                INTEGER.match(it.line.text.strip()) for it in listing.top.body
-            )
-            hashtags = not numbered and options.comment is None
-            dialect = Dialect(table.delimiter, hashtags=hashtags, quote=quote, markers=markers)
+            numbered = all(INTEGER.match(row.line.text.strip()) for row in listing.top.body)
+            hashtags = not (numbered and head.plain) and options.comment is None
+            dialect = replace(stated, delimiter=table.delimiter, hashtags=hashtags)
             parse = partial(_keys, dialect, column)
-            for block, keys in parse_blocks(
-                stream, skip_through(stream, skipped), parse, intake.resources
-            ):
+            for block, keys in parse_blocks(stream, skipped, parse, intake.resources):
                 with block.blamed():
                     intake.number(keys, remember=False)
             if stream.guess:
@@ -74,7 +61,7 @@ def _table(listing: Listing, head: Head, intake: Intake) -> tuple[Listing, int]:
     if listing.delimiter == WHOLE and body and not any(row.cells[1:] for row in body):
         listing = _unless_whole_lines(listing, head, intake)
     known = intake.knows([row.cells[0] for row in body])
-    wordy = len(body) > 2 and not any(map(NUMBER.fullmatch, body[0].cells))
+    wordy = len(body) > 2 and body[0].is_wordy
     if wordy and not known[0] and (known[1:].all() or (known.any() and listing.delimiter != WHOLE)):
         account.doubt(
             f"Took {head.name}, {body[0]} for a node. If it is a header, title the column of nodes "

@@ -1,6 +1,5 @@
 """The files of --batch and --seeds: lines of `query node [value]`, or of a node alone."""
 
-from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,12 +25,9 @@ class QueryLine(NamedTuple):
 def read_lines(path: Path, knows: Knows, lone: bool = False) -> list[QueryLine]:
     """Without comments and a header. With `lone`, every line must be a node alone."""
     texts = _texts(path)
-    sample = [text for text in islice(texts.values(), _SAMPLE) if text[0] not in MARKERS]
-    delimiter = (
-        WHOLE
-        if lone
-        else delimiter_by_nodes(sample or [*texts.values()][:_SAMPLE], knows, 1, share=0)
-    )
+    sample = list(texts.values())[:_SAMPLE]
+    sample = [text for text in sample if text[0] not in MARKERS] or sample
+    delimiter = WHOLE if lone else delimiter_by_nodes(sample, knows, column=1, share=0)
     rows = {number: _cells(text, delimiter) for number, text in texts.items()}
     nodes = _as_labels([_node(row) for row in rows.values()], knows)
     lines: list[QueryLine] = []
@@ -41,17 +37,14 @@ def read_lines(path: Path, knows: Knows, lone: bool = False) -> list[QueryLine]:
         remark = text[0] in MARKERS and (not known or (len(row) > 1 and text[1] == " "))
         if remark or not any(row):
             continue
-        is_header, may_be_header = (
-            may_be_header and not known and node.lower() in SEED_TITLES,
-            False,
-        )
+        is_header = may_be_header and not known and node.lower() in SEED_TITLES
+        may_be_header = False
         if len(row) > (1 if lone else 3):
             expected = "one node" if lone else "`query node [value]` or a node alone"
             raise InputError(f"{path}, line {number}: expected {expected}, found {shown(text)}.")
         if not is_header:
-            lines.append(
-                QueryLine(number, row[0] if row[1:] else None, node, (*row, None, None)[2])
-            )
+            query, value = row[0] if row[1:] else None, row[2] if row[2:] else None
+            lines.append(QueryLine(number, query, node, value))
     if not lines:
         raise InputError(f"{path} names no node.")
     return lines

@@ -23,7 +23,7 @@ from katzrank.formats.matrices.arrays import entry_notation
 from katzrank.formats.nodes.numbering import Numbering
 from katzrank.formats.text.blocks import Block, parse_blocks
 from katzrank.formats.text.dialects import NAMES, Dialect
-from katzrank.formats.text.head import read_head, skip_through
+from katzrank.formats.text.head import read_head
 from katzrank.formats.text.scanning import split_columns
 
 _NOT_DENSE = "If each row is an arc, give --format edges."
@@ -70,10 +70,8 @@ def batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
     if square.delimiter == ";" and not (pointed or notation.stated):
         notation = replace(notation, mark=",")
     count = empty = unknown = 0
-    first_line = skip_through(stream, square.last_skipped)
-    for block, rows in parse_blocks(
-        stream, first_line, partial(_parse, square, notation), intake.resources
-    ):
+    parse = partial(_parse, square, notation)
+    for block, rows in parse_blocks(stream, square.last_skipped, parse, intake.resources):
         with block.blamed():
             sources, targets, missing = matrix.ends(rows, count)
         count, empty, unknown = count + rows.count, empty + rows.empty, unknown + missing
@@ -96,12 +94,8 @@ class _OneMode:
     """A square matrix, whose rows and columns are the same nodes."""
 
     def __init__(self, square: Square, name: str, intake: Intake) -> None:
-        self._size, self._titles, self._name, self._intake = (
-            square.size,
-            square.titles,
-            name,
-            intake,
-        )
+        self._size, self._titles = square.size, square.titles
+        self._name, self._intake = name, intake
         if not (square.titles or square.row_names):
             intake.declare_nodes(square.size, square.size, 0, name)
         # Rows may come in another order than the columns, if they are known by the same names.
@@ -109,7 +103,7 @@ class _OneMode:
         by_name = sum(each in columns for each in square.row_names or ()) == len(square.corner)
         self._columns = columns if by_name and len(columns) == square.size else {}
         self._names: dict[int, str] = {}  # of the nodes that have had their row
-        self._triangles: set[int] = set()
+        self._triangles: set[bool] = set()
 
     def ends(self, rows: _Rows, above: int) -> tuple[Ids, Ids, int]:
         """Of each entry; and the count of those such as NA, which mean nothing on the diagonal."""
@@ -121,14 +115,9 @@ class _OneMode:
         self._names.update(zip(own, names, strict=True))
         owners = np.array(own, np.uint32)
         sources, targets = owners[rows.entries // size], (rows.entries % size).astype(np.uint32)
-        self._triangles |= set(np.unique(np.sign(targets.astype(np.int64) - sources)).tolist()) - {
-            0
-        }
-        return (
-            sources,
-            targets,
-            int(np.count_nonzero(owners[rows.words // size] != rows.words % size)),
-        )
+        self._triangles |= set(np.unique((targets > sources)[targets != sources]).tolist())
+        off_diagonal = owners[rows.words // size] != rows.words % size
+        return sources, targets, int(np.count_nonzero(off_diagonal))
 
     def finish(self, rows: int, unfilled: int) -> None:
         name, size = self._name, self._size

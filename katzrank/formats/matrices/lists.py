@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import takewhile
+from functools import partial
 
 import numpy as np
 
@@ -20,14 +20,8 @@ from katzrank.formats.guessing.declarations import MetisHeader
 from katzrank.formats.guessing.delimiters import successor_signs
 from katzrank.formats.intake import Intake
 from katzrank.formats.text.blocks import Block, parse_blocks
-from katzrank.formats.text.dialects import (
-    BLANKS,
-    NAMES,
-    stated_delimiter,
-    stated_markers,
-    stated_quote,
-)
-from katzrank.formats.text.head import read_head, skip_through
+from katzrank.formats.text.dialects import BLANKS, NAMES, Dialect, stated_delimiter
+from katzrank.formats.text.head import read_head
 from katzrank.formats.text.scanning import keep_rows, split_lists
 
 _NOT_METIS = "If it is an edge list, give --format edges."
@@ -36,8 +30,8 @@ _NOT_METIS = "If it is an edge list, give --format edges."
 def adjacency_batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
     """A line is a node and then its successors. The node may have a colon after it."""
     options = intake.options
-    quote, markers = stated_quote(options.quote), stated_markers(options.comment)
-    head = read_head(stream, markers)
+    stated = Dialect.stated_in(options)
+    head = read_head(stream, stated.markers)
     lines = [line.text.strip() for line in head.plain]
     delimiter, inner = successor_signs(lines[bool(options.header) :])
     if options.delimiter and stated_delimiter(options.delimiter) != delimiter:
@@ -53,17 +47,16 @@ def adjacency_batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
         if inner:
             text = block.text[: block.size]
             text[text == ord(inner)] = ord(delimiter)
-        cells, line_starts = split_lists(block, delimiter, quote, markers)
+        cells, line_starts = split_lists(block, delimiter, stated.quote, stated.markers)
         leads = np.diff(line_starts, prepend=-1) != 0
         if colons:
             colon = leads & (cells.text[cells.ends - 1] == ord(":"))
             cells = Cells(cells.text, cells.starts, cells.ends - colon)
         return keys_of(cells, "node"), leads
 
-    first_line = skip_through(stream, head.plain[0] if options.header and lines else None)
-    opening = takewhile(lambda line: not line.is_plain, head.lines)
-    comments = -sum(line.is_comment for line in opening if line.number >= first_line)
-    for block, (keys, leads) in parse_blocks(stream, first_line, parse, intake.resources):
+    header = head.plain[0] if options.header and lines else None
+    comments = 0 if header else -sum(line.is_comment for line in head.opening)
+    for block, (keys, leads) in parse_blocks(stream, header, parse, intake.resources):
         comments += block.comments
         with block.blamed():
             ids = intake.number(keys)
@@ -87,9 +80,7 @@ def graph_txt_batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
 
     lists = 0
     advice = "If the arcs are listed in pairs below a count, give --format edges --header."
-    for block, (keys, lines) in parse_blocks(
-        stream, skip_through(stream, first), parse, intake.resources
-    ):
+    for block, (keys, lines) in parse_blocks(stream, first, parse, intake.resources):
         if len(keys):
             with block.blamed():
                 sources = lists + lines
@@ -124,12 +115,8 @@ def metis_batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
     place = head.place(head.plain[0])
     intake.declare_nodes(header.nodes, header.nodes, 1, place)
     lists = arcs = loops = imbalance = 0
-    for block, parsed in parse_blocks(
-        stream,
-        skip_through(stream, head.plain[0]),
-        lambda block: _parse_metis(block, header, intake),
-        intake.resources,
-    ):
+    parse = partial(_parse_metis, header=header, intake=intake)
+    for block, parsed in parse_blocks(stream, head.plain[0], parse, intake.resources):
         if len(parsed.owners):
             with block.blamed():
                 refuse_first(

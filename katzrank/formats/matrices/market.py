@@ -20,8 +20,8 @@ from katzrank.formats.intake import Intake
 from katzrank.formats.matrices.arrays import as_pattern, entry_batch, entry_notation
 from katzrank.formats.tables.rows import RowReader, Rows
 from katzrank.formats.text.blocks import Block, parse_blocks
-from katzrank.formats.text.dialects import BLANKS, Dialect, stated_markers
-from katzrank.formats.text.head import Head, Line, read_head, skip_through
+from katzrank.formats.text.dialects import BLANKS, Dialect
+from katzrank.formats.text.head import Head, Line, read_head
 from katzrank.formats.text.pairs import integer_pairs
 from katzrank.formats.text.scanning import split_columns
 
@@ -32,7 +32,7 @@ _KNOWN_WORDS = (
 
 
 def market_batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
-    words = banner_words(head := read_head(stream, stated_markers(intake.options.comment)))
+    words = banner_words(head := read_head(stream, Dialect.stated_in(intake.options).markers))
     dense, symmetric = "array" in words, "symmetric" in words
     size_line, (rows, columns, *entries) = sizes_of(head, 2 if dense else 3)
     if symmetric and intake.options.bipartite:
@@ -42,9 +42,7 @@ def market_batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
     # Some files say "pattern" and list values, and some the reverse.
     valued = dense or (len(head.plain[1].text.split()) > 2 if head.plain[1:] else False)
     if valued and "pattern" in words:
-        intake.account.pass_over(
-            Harmless.ATTRIBUTES, "Column 3 was left out, as the banner says 'pattern'."
-        )
+        intake.account.pass_over(Harmless.ATTRIBUTES, "Column 3 of a 'pattern' was left out.")
     weighted = "pattern" not in words and (valued or bool(words & {"real", "double", "integer"}))
     intake.facts |= {"symmetric": symmetric, "values": weighted}
     if dense:
@@ -97,9 +95,7 @@ def _entry_batches(
         return reader.prepare(dict(enumerate(split_columns(block, dialect, reader.wanted)[0])))
 
     found = 0
-    for block, rows in parse_blocks(
-        stream, skip_through(stream, size_line), parse, intake.resources
-    ):
+    for block, rows in parse_blocks(stream, size_line, parse, intake.resources):
         found += len(rows.sources)
         with block.blamed():
             batch = reader.take(replace(rows, exact=rows.exact or intake.options.unweighted))
@@ -111,18 +107,14 @@ def _dense_batches(
     stream: TextStream, size_line: Line, rows: int, heights: Ints, intake: Intake
 ) -> Iterator[ArcBatch]:
     """Values run down the columns, each of which has its height and ends in the last row."""
-    dialect, notation = (
-        Dialect(BLANKS, most=1, advice="An array has one value a line."),
-        entry_notation(intake),
-    )
+    dialect = Dialect(BLANKS, most=1, advice="An array has one value a line.")
+    notation = entry_notation(intake)
 
     def parse(block: Block) -> tuple[Floats, bool]:
         return weights_of(split_columns(block, dialect, [0])[0][0], notation)
 
     ends, entries, found = np.cumsum(heights), int(heights.sum()), 0
-    for _, (values, exact) in parse_blocks(
-        stream, skip_through(stream, size_line), parse, intake.resources
-    ):
+    for _, (values, exact) in parse_blocks(stream, size_line, parse, intake.resources):
         places = found + np.flatnonzero(values)
         found += len(values)
         if found <= entries:

@@ -64,9 +64,8 @@ def _with_own_nodes(graph: Any, options: ReadOptions, resources: Resources) -> A
         from katzrank.formats.objects.arrays import MatrixArcs
 
         return MatrixArcs(graph, options, resources)
-    if (options.matrix and is_square(graph)) or (
-        as_matrix and isinstance(graph, np.ndarray | list)
-    ):
+    is_dense = as_matrix and isinstance(graph, np.ndarray | list)
+    if is_dense or (options.matrix and is_square(graph)):
         from scipy.sparse import coo_array
 
         graph = coo_array(np.asarray(graph))

@@ -18,7 +18,7 @@ from katzrank.formats.objects.pairs import Pairs
 from katzrank.formats.objects.tables import TableArcs
 from katzrank.formats.registry import FORMATS
 from katzrank.formats.tables.arrow import BATCH_ROWS, Table
-from katzrank.formats.tables.grids import as_matrix
+from katzrank.formats.tables.rows import as_matrix
 
 _AS_MATRIX = "Give --format matrix"
 _NAME = "the matrix"
@@ -48,16 +48,15 @@ def read_array(
         schema = rows(0, 1).schema
     except pa.ArrowException:
         raise UsageError(f"the array holds {array.dtype} values, which are no nodes.") from None
-    table = Table(
-        "the array", schema, read, lambda: [rows(0, SAMPLE_ROWS)], len(array), "row {}".format
-    )
-    arcs = TableArcs(table, {}, more, options, resources, "numpy")
+    table = Table("the array", schema, read, lambda: [rows(0, SAMPLE_ROWS)], len(array))
+    intake = Intake(options, resources)
+    intake.facts["format"] = "numpy"
     if array.shape == (2, 2) and array.dtype.kind in "iuf":
-        arcs.intake.account.doubt(
+        intake.account.doubt(
             "A 2 × 2 array was read as two arcs. Give --format edges to agree, or --format matrix.",
             settled_by="format source",
         )
-    return arcs
+    return TableArcs(replace(table, place="row {}".format), {}, more, intake)
 
 
 def _column_names(shape: tuple[int, ...], options: ReadOptions) -> list[str]:
@@ -90,11 +89,9 @@ class MatrixArcs:
             FORMATS["npz"].check(intake.options, _NAME)
             intake.facts["format"] = "scipy"
             return sparse_batches(matrix, _NAME, intake)
-        intake.options = replace(intake.options, header=True)
-        rows = [
-            ["", *map(str, matrix.columns)],
-            *([str(it[0]), *it[1:]] for it in matrix.itertuples()),
-        ]
+        intake.account.options = replace(intake.options, header=True)
+        rows = [["", *map(str, matrix.columns)]]
+        rows += ([str(label), *row] for label, *row in matrix.itertuples())
         return as_matrix(_NAME, rows, intake) or iter(())
 
     def finish(self) -> Reading:

@@ -41,7 +41,9 @@ def read_frame(
     rows = getattr(frame, "num_rows" if hasattr(type(frame), "num_rows") else "height", None)
     table = Table.of("the table", stream.schema, stream, rows if isinstance(rows, int) else None)
     table = replace(table, place=lambda row: f"row {row} (from 0)", in_memory=True)
-    return TableArcs(table, apart, more, options, resources)
+    intake = Intake(options, resources)
+    intake.facts["format"] = "arrow"
+    return TableArcs(table, apart, more, intake)
 
 
 class TableArcs:
@@ -50,20 +52,11 @@ class TableArcs:
     Any others are numbered here, and the table's reader sees their numbers.
     """
 
-    def __init__(
-        self,
-        table: Table,
-        apart: Apart,
-        more: Sequence[Hashable],
-        options: ReadOptions,
-        resources: Resources,
-        format: str = "arrow",
-    ) -> None:
+    def __init__(self, table: Table, apart: Apart, more: Sequence[Hashable], intake: Intake):
         self._table, self._apart, self._more = table, apart, more
-        self.intake = Intake(options, resources)
+        self._intake, options = intake, intake.options
         self._numbers = NodeNumbers()
-        self.intake.facts["format"] = format
-        columns = choose_columns(table.sample, options, Account(options), table.name)
+        columns = choose_columns(table.sample, Account(options), table.name)
         names = *table.schema.names, *table.index.ranges
         self._ends = names[columns.source], names[columns.target]
         self._two_sides = options.bipartite or columns.id_spaces is not None
@@ -72,7 +65,7 @@ class TableArcs:
         if self._two_sides or options.ids != "label":
             self._kind = None  # the nodes are made from the labels
         elif set(map(self._node_type, self._ends)) == {int, str}:
-            self.intake.account.doubt(
+            self._intake.account.doubt(
                 "One end of the arcs is an integer and the other a string, so 1 and '1' are two "
                 "nodes. Give the columns one type, or give --bipartite."
             )
@@ -89,10 +82,10 @@ class TableArcs:
         table = self._table
         if self._kind is object:
             table = replace(table, read=self._numbered)
-        return table_batches(table, self.intake)
+        return table_batches(table, self._intake)
 
     def finish(self) -> Reading:
-        intake = self.intake
+        intake = self._intake
         add_nodes(intake)
         if self._more:
             more = self._numbers.number(self._more) if self._kind is object else self._more
@@ -135,7 +128,7 @@ class TableArcs:
             return Objects(nodes).take(np.array(nodes_of(labels)))
         if self._kind is str and not isinstance(labels, Texts):
             return Texts.from_arrow(labels.to_arrow())
-        if self._kind is int and isinstance(labels, Texts) and not self.intake.options.nodes:
+        if self._kind is int and isinstance(labels, Texts) and not self._intake.options.nodes:
             return Objects(list(map(int, nodes_of(labels))))  # from 2⁶³ up
         return labels
 

@@ -78,9 +78,7 @@ class Table:
                 break
         for at, values in enumerate(self.index.ranges.values(), len(self.schema.names)):
             cells[at] = list(map(str, values[:rows]))
-        sample = Sample(
-            self.titles, dict(cells), known_order=self.index.order, in_memory=self.in_memory
-        )
+        sample = Sample(self.titles, cells, known_order=self.index.order, in_memory=self.in_memory)
         return self.index.put_first(sample, [*self.schema.names, *self.index.ranges])
 
 

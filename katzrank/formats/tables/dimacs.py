@@ -18,10 +18,10 @@ from katzrank.formats.intake import Intake
 from katzrank.formats.tables.rows import RowReader, Rows
 from katzrank.formats.text.blocks import Block, parse_blocks
 from katzrank.formats.text.dialects import BLANKS, Dialect
+from katzrank.formats.text.head import Line, read_head
 from katzrank.formats.text.scanning import split_columns
 
 _PROBLEM = re.compile(r"\s*p\s+(\S+)\s+([0-9]{1,18})\s+([0-9]{1,18})\s*")
-_LONGEST_PREAMBLE = 1 << 20
 # For the directed problems, the numbers that follow an arc's ends.
 _VALUES = {
     "sp": ["length"],
@@ -34,16 +34,15 @@ _PACE = ("tw", "td", "tdp", "ds", "cep", "tww", "ocr", "vc")
 
 def batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
     line, problem, nodes, announced = _problem_line(stream)
-    place = f"{stream.name}, line {line}"
+    place = f"{stream.name}, line {line.number}"
     intake.declare_nodes(nodes, nodes, 1, place)
     names = _VALUES.get(problem, ["weight"])
     weight = _weight_column(names, intake, place)
     lettered = problem not in _PACE
     wanted = [0, lettered, 1 + lettered, 2 + lettered + (weight or 0)]
 
-    reader = RowReader(
-        Columns(weight=None if weight is None else 2, notation=intake.notation), intake
-    )
+    chosen = Columns(weight=None if weight is None else 2, notation=intake.notation)
+    reader = RowReader(chosen, intake)
 
     def parse(block: Block) -> tuple[Rows, bool, int]:
         (kinds, *columns), _ = split_columns(block, Dialect(BLANKS), wanted)
@@ -59,7 +58,7 @@ def batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
 
     listed = arcs = 0
     has_values = False
-    for block, (rows, valued, directed) in parse_blocks(stream, line + 1, parse, intake.resources):
+    for block, (rows, valued, directed) in parse_blocks(stream, line, parse, intake.resources):
         listed, arcs, has_values = listed + len(rows.sources), arcs + directed, has_values or valued
         with block.blamed():
             batch = reader.take(rows)
@@ -75,20 +74,15 @@ def batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
         )
 
 
-def _problem_line(stream: TextStream) -> tuple[int, str, int, int]:
-    """Takes the text up to the end of that line: its number, the problem, the nodes and arcs."""
-    taken = 0
-    for number, line in enumerate(stream.peek(_LONGEST_PREAMBLE).splitlines(keepends=True), 1):
-        taken += len(line)
-        if line.lstrip()[:1] in b"c%#":
-            continue
-        if not (found := _PROBLEM.fullmatch(line.decode(errors="replace"))):
-            raise InputError(f"{stream.name}, line {number}: expected `p PROBLEM NODES ARCS`.")
-        if found[1].lower() in ("cnf", "wcnf", "hs"):
-            raise InputError(f"{stream.name} holds clauses or sets ({found[1]}), not a graph.")
-        stream.read(taken)
-        return number, found[1].lower(), int(found[2]), int(found[3])
-    raise InputError(f"{stream.name} has no line `p PROBLEM NODES ARCS`. Is it truncated?")
+def _problem_line(stream: TextStream) -> tuple[Line, str, int, int]:
+    """That line, its problem, and its counts of nodes and arcs."""
+    if not (lines := (head := read_head(stream, "c%#", rows=1)).plain):
+        raise InputError(f"{stream.name} has no line `p PROBLEM NODES ARCS`. Is it truncated?")
+    if not (found := _PROBLEM.fullmatch(lines[0].text)):
+        raise InputError(f"{head.place(lines[0])}: expected `p PROBLEM NODES ARCS`.")
+    if found[1].lower() in ("cnf", "wcnf", "hs"):
+        raise InputError(f"{stream.name} holds clauses or sets ({found[1]}), not a graph.")
+    return lines[0], found[1].lower(), int(found[2]), int(found[3])
 
 
 def _weight_column(names: list[str], intake: Intake, place: str) -> int | None:

@@ -10,10 +10,10 @@ import numpy as np
 from katzrank.base.arcs import ArcBatch
 from katzrank.base.arrays import Floats, Ids, Mask
 from katzrank.base.errors import InputError, UsageError
-from katzrank.base.options import ReadOptions
 from katzrank.formats.account import Account, Harmless
 from katzrank.formats.cells.cells import Cells, Offsets
 from katzrank.formats.cells.keys import Keys
+from katzrank.formats.cells.numbers import NUMBER
 from katzrank.formats.cells.words import CR, LF, SPACE, ZERO
 from katzrank.formats.containers.bundle import Part
 from katzrank.formats.containers.decoding import TextStream
@@ -35,8 +35,8 @@ from katzrank.formats.tables.events import EventLog, parse_events
 from katzrank.formats.tables.rows import RowReader, Rows
 from katzrank.formats.text.attributes import attribute
 from katzrank.formats.text.blocks import Block, parse_blocks
-from katzrank.formats.text.dialects import NUMBER, QUOTE, Dialect, stated_markers
-from katzrank.formats.text.head import Head, read_head, skip_through
+from katzrank.formats.text.dialects import QUOTE, Dialect
+from katzrank.formats.text.head import Head, Line, read_head
 from katzrank.formats.text.pairs import integer_pairs
 from katzrank.formats.text.scanning import split_columns
 
@@ -55,8 +55,8 @@ class EdgeLists:
 
     def __init__(self, intake: Intake) -> None:
         self._intake, self._account = intake, intake.account
-        self._markers = stated_markers(intake.options.comment)
-        self._tally = _Tally(intake.options, intake.account)
+        self._markers = Dialect.stated_in(intake.options).markers
+        self._tally = _Tally(intake.account)
         self._first: Layout | None = None
         # Parts of one line, the same in each: only a later part can tell if that is a header.
         self._waiting: list[tuple[TextStream, Head, Part]] = []
@@ -64,12 +64,8 @@ class EdgeLists:
     def batches(self, stream: TextStream) -> Iterator[ArcBatch]:
         head, intake = read_head(stream, self._markers), self._intake
         one_line = head.is_whole and len(head.plain) == 1 and intake.options.header is None
-        if (
-            one_line
-            and self._first is None
-            and intake.parts > 1
-            and all(head.plain[0].text == it.plain[0].text for _, it, _ in self._waiting)
-        ):
+        undecided = one_line and self._first is None and intake.parts > 1
+        if undecided and all(head.plain[0].text == it.plain[0].text for _, it, _ in self._waiting):
             self._waiting.append((stream.detached(), head, intake.part))
             return
         yield from self._waiting_batches(head)
@@ -82,36 +78,28 @@ class EdgeLists:
         if self._tally.comments:
             self._intake.facts["comments_among_rows"] = self._tally.comments
         if self._first:
-            doubt_row_count(
-                self._first,
-                self._tally.rows,
-                self._intake.parts == 1,
-                self._intake.options,
-                self._account,
-            )
+            doubt_row_count(self._first, self._tally.rows, self._intake.parts == 1, self._account)
 
     def _waiting_batches(self, following: Head | None) -> Iterator[ArcBatch]:
         """The layout is that of the waiting line above the rows of the part that follows."""
         waiting, self._waiting = self._waiting, []
         intake, current = self._intake, self._intake.part
         if waiting and following and following.plain:
-            head, options = waiting[0][1], intake.options
-            line = head.plain[0]
-            repeated = line.text == following.plain[0].text
+            head = waiting[0][1]
+            repeated = (text := head.plain[0].text) == following.plain[0].text
+            joined = Head(head.name, head.lines + following.plain[repeated:], False)
             # Two parts that begin with the same words have a header.
-            if repeated and not re.search("[0-9]", line.text):
-                options = replace(options, header=True)
-            self._begin(Head(head.name, head.lines + following.plain[repeated:], False), options)
+            self._begin(joined, header=repeated and not re.search("[0-9]", text))
         for stream, head, intake.part in waiting:
             with stream:
                 yield from self._part_batches(stream, head)
         intake.part = current
 
-    def _begin(self, head: Head, options: ReadOptions) -> Layout | None:
+    def _begin(self, head: Head, header: bool = False) -> Layout | None:
         intake = self._intake
-        layout = self._first = guess_layout(
-            head, options, self._account, list(intake.part.partition)
-        )
+        options = replace(intake.options, header=True) if header else intake.options
+        keys = list(intake.part.partition)
+        layout = self._first = guess_layout(head, options, self._account, keys)
         if layout is None:
             if options.nodes is None or not head.is_whole:
                 tagged = any(line.is_marked and not line.is_comment for line in head.lines)
@@ -133,12 +121,8 @@ class EdgeLists:
         return layout
 
     def _part_batches(self, stream: TextStream, head: Head) -> Iterator[ArcBatch]:
-        intake, options, first = self._intake, self._intake.options, self._first
-        layout = (
-            later_layout(first, head, options, self._account, intake.part)
-            if first
-            else self._begin(head, options)
-        )
+        intake, account, first = self._intake, self._account, self._first
+        layout = later_layout(first, head, account, intake.part) if first else self._begin(head)
         if layout is None:
             return
 
@@ -152,9 +136,9 @@ class EdgeLists:
         columns = intake.columns_for(layout.titles, sample, head.place(top.line))
         if columns.weight is not None:
             intake.facts["decimal_mark"] = columns.notation.mark
-        dialect, skipped = with_comments_told(layout, columns, head, options, self._account)
+        dialect, skipped = with_comments_told(layout, columns, head, self._account)
         lines = _Lines(replace(layout, dialect=dialect), columns, intake, self._tally)
-        yield from lines.batches(stream, skip_through(stream, skipped))
+        yield from lines.batches(stream, skipped)
 
 
 @dataclass(frozen=True)
@@ -175,9 +159,7 @@ class _Lines:
         # In a multigraph, and for NetworkX, an arc that states no weight has weight 1.
         if declared.multigraph or layout.has_attributes:
             columns = replace(columns, notation=replace(columns.notation, mark=".", missing=1.0))
-        self._reader = reader = RowReader(
-            columns, intake, None if declared.multigraph else len(layout.titles)
-        )
+        self._reader = reader = RowReader(columns, intake, len(layout.titles))
         self._wanted = reader.wanted + [_CHANGE, _TIME] * declared.dynamic
         plain = [0, 1, columns.weight] if declared.multigraph and columns.weight else [0, 1]
         self._may_be_pairs = layout.dialect.fewest <= 2 and self._wanted == columns.wanted == plain
@@ -185,11 +167,11 @@ class _Lines:
         header = {at: layout.titles[at] for at in reader.wanted[:3]} if layout.top.header else {}
         self._header = {} if any(map(NUMBER.fullmatch, header.values())) else header
 
-    def batches(self, stream: TextStream, first_line: int) -> Iterator[ArcBatch]:
+    def batches(self, stream: TextStream, skipped: Line | None) -> Iterator[ArcBatch]:
         intake, layout, has_weights = self._intake, self._layout, False
         stated = intake.options.undirected
         with closing(EventLog(intake.undirected if stated is None else stated)) as log:
-            for block, parsed in parse_blocks(stream, first_line, self._parse, intake.resources):
+            for block, parsed in parse_blocks(stream, skipped, self._parse, intake.resources):
                 with block.blamed():
                     batch = self._reader.take(parsed.rows)
                 has_weights |= parsed.has_weights
@@ -237,24 +219,18 @@ class _Lines:
         *ends, rest = split_columns(block, layout.dialect, [0, 1, 2])[0]
         if self._reader.columns.weight is None and not self._intake.options.unweighted:
             late = attribute(rest, "weight")
-            refuse_first(
-                late.ends > late.starts,
-                lambda _: (
-                    "this arc has a weight, and the first ones have none. "
-                    "Give --weight weight or --unweighted."
-                ),
-            )
-        return {
-            at: ends[at] if at < 2 else attribute(rest, layout.titles[at]) for at in self._wanted
-        }
+            cause = "this arc has a weight, and the first ones have none. Give --weight weight or"
+            refuse_first(late.ends > late.starts, lambda _: f"{cause} --unweighted.")
+        titles = layout.titles
+        return {at: ends[at] if at < 2 else attribute(rest, titles[at]) for at in self._wanted}
 
 
 class _Tally:
     """What the lines show as they are read: comments, hashtags and quotes."""
 
-    def __init__(self, options: ReadOptions, account: Account) -> None:
+    def __init__(self, account: Account) -> None:
         self.rows = self.comments = 0
-        self._options, self._account = options, account
+        self._options, self._account = account.options, account
         self._doubts: dict[str, str] = {}  # the first of each kind
         self._spellings = np.zeros((2, 0), np.bool_)  # the ids seen bare, and those seen quoted
         self._has_quotes = self._targets_are_tagged = False
@@ -317,9 +293,8 @@ class _Tally:
                 "if it is a comment, else --comment none.",
             )
         if targets.cells is not None:
-            self._targets_are_tagged = bool(
-                is_marker[targets.cells.text[targets.cells.starts]].any()
-            )
+            firsts = targets.cells.text[targets.cells.starts]
+            self._targets_are_tagged = bool(is_marker[firsts].any())
 
     def _find_line_break(self, block: Block, labels: Cells) -> None:
         """A stray quote at each end of some rows would fold them into one label."""

@@ -3,9 +3,7 @@
 Arrow parses the usual lines. Python's json takes a block that Arrow refuses, and finds the fault.
 """
 
-import contextlib
 import json
-import re
 from collections.abc import Iterator, Sequence
 from functools import reduce
 from typing import Any, TypeAlias
@@ -17,22 +15,21 @@ import pyarrow.json
 
 from katzrank.base.arcs import ArcBatch
 from katzrank.base.errors import InputError
-from katzrank.base.options import ReadOptions
 from katzrank.formats.cells.cells import Cells
 from katzrank.formats.cells.meaning import Numeral, several_values, spelt
 from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.faults import LONGEST_LINE, RowFault, located, refuse_first, shown
+from katzrank.formats.guessing.headers import is_header
 from katzrank.formats.guessing.samples import MOST_COLUMNS, Sample
-from katzrank.formats.guessing.titles import WEIGHT, names_columns
+from katzrank.formats.guessing.titles import WEIGHT
 from katzrank.formats.intake import Intake
-from katzrank.formats.tables.rows import RowReader
-from katzrank.formats.text.blocks import line_too_long
+from katzrank.formats.tables.rows import RowReader, Rows
+from katzrank.formats.text.blocks import Block, parse_blocks
+from katzrank.formats.text.head import read_head
 
-_BLOCK = 1 << 20
 _SAMPLE = 2000  # lines whose keys are the columns
 Route: TypeAlias = tuple[str | int, ...]  # keys and positions, from a line's value to a cell
 
-_WEIGHT: Route = ("weight",)
 _DEEPEST = 3
 _IS_BARE = np.ones(256, np.bool_)  # can a byte be part of a number, true or null?
 _IS_BARE[list(b' \t\r\n"{}[],:')] = False
@@ -41,111 +38,54 @@ _DECODER = json.JSONDecoder(parse_int=str, parse_float=Numeral, parse_constant=s
 
 
 def batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
-    lines = _Lines(stream, intake.options)
-    if not lines.routes:
-        return
-    columns = intake.columns_for(lines.titles, lines.sample, stream.name)
-    reader = RowReader(columns, intake, len(lines.titles))
-    for cells in lines.columns(reader.wanted, columns.weight is not None):
-        with lines.blamed():
-            batch = reader.read(cells)
+    options, head = intake.options, read_head(stream, "", LONGEST_LINE, _SAMPLE)
+    with located(lambda row: head.place(head.plain[row])):
+        values = [_parse_line(line.text.encode(), row) for row, line in enumerate(head.plain)]
+    first, header = values[0], None
+    values = [value for value in values if type(value) is type(first)]
+    if not (routes := list(dict.fromkeys(route for it in values for route in _routes_in(it)))):
+        raise InputError(f"{stream.name}: its first lines hold no values.")
+    titles, width = list(map(_name_of, routes)), len(first) if isinstance(first, list) else None
+    if width and is_header(first, options):
+        routes, titles, header = [(at,) for at in range(width)], values.pop(0), head.plain[0]
+
+    def sample() -> Sample:
+        rows = [[spelt(_value_at(it, route)) for route in routes[:MOST_COLUMNS]] for it in values]
+        keys = [at for at, title in enumerate(titles) if not WEIGHT.fullmatch(title)]
+        unordered = width is None and len(keys) > 2  # the order of an object's keys is chance
+        return Sample.of(titles, rows, unplaced=tuple(keys) * unordered)
+
+    reader = RowReader(intake.columns_for(titles, sample, stream.name), intake, len(titles))
+    weight_sure = reader.columns.weight is not None or options.unweighted or width
+
+    def parse(block: Block) -> Rows:
+        text = _lines_of(block)
+        if not weight_sure and b'"weight"' in text:
+            _refuse_late_weight(text)
+        found = columns_of(text, [routes[at] for at in reader.wanted], width, intake.notation.mark)
+        cells = (Cells.from_arrow(column.fill_null("")) for column in found)
+        return reader.prepare(dict(zip(reader.wanted, cells, strict=True)))
+
+    for block, rows in parse_blocks(stream, header, parse, intake.resources):
+        with block.blamed():
+            batch = reader.take(rows)
         yield batch
 
 
-class _Lines:
-    def __init__(self, stream: TextStream, options: ReadOptions) -> None:
-        self._stream, self._options = stream, options
-        self._next_line = 1
-        self._first_line = 1  # of the block
-        self._block = self._next_block()
-        self._width: int | None = None
-        self._values: list[Any] = []  # of the first lines
-        self.routes: list[Route] = []
-        self.titles: list[str] = []
-        if self._block:
-            self._find_columns()
+def _lines_of(block: Block) -> bytes:
+    """Those that are not blank, each with a line feed. They are the block's rows."""
+    starts = np.append(0, block.line_ends()[:-1] + 1).astype(np.int32)
+    text = block.text[: block.size]
+    filled = np.logical_or.reduceat(text > ord(" "), starts)
+    block.lines, block.row_starts = len(starts), starts[filled]
+    kept = text if filled.all() else text[np.repeat(filled, np.diff(starts, append=block.size))]
+    return kept.tobytes().replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
-    def sample(self) -> Sample:
-        rows = [
-            [spelt(_value_at(it, route)) for route in self.routes[:MOST_COLUMNS]]
-            for it in self._values
-        ]
-        keys = [at for at, it in enumerate(self.titles) if not WEIGHT.fullmatch(it)]
-        unordered = self._width is None and len(keys) > 2  # the order of an object's keys is chance
-        return Sample.of(self.titles, rows, unplaced=tuple(keys) * unordered)
 
-    def columns(self, wanted: list[int], weighted: bool) -> Iterator[dict[int, Cells]]:
-        routes, mark = [self.routes[at] for at in wanted], self._options.decimal or "."
-        weight_sure = weighted or self._options.unweighted or _WEIGHT in self.routes
-        while self._block:
-            with self.blamed():
-                found = columns_of(self._block, routes, self._width, mark)
-                if not weight_sure and self._width is None and b'"weight"' in self._block:
-                    self._refuse_late_weight()
-            yield dict(
-                zip(wanted, (Cells.from_arrow(it.fill_null("")) for it in found), strict=True)
-            )
-            self._block = self._next_block()
-
-    def blamed(self) -> contextlib.AbstractContextManager[None]:
-        return located(lambda row: f"{self._stream.name}, {self._line_of(row)}")
-
-    def _line_of(self, row: int) -> str:
-        lines = enumerate(self._block.split(b"\n"), self._first_line)
-        return f"line {[number for number, line in lines if line.strip()][row]}"
-
-    def _next_block(self) -> bytes:
-        """Whole lines, not all blank, or nothing at the end."""
-        stream = self._stream
-        while block := stream.read(_BLOCK):
-            while b"\n" not in block and (more := stream.read(len(block))):
-                if len(block) >= LONGEST_LINE:
-                    raise line_too_long(stream.name, self._next_line)
-                block += more
-            end = block.rfind(b"\n") + 1 or len(block)
-            stream.unread(block[end:])
-            block = block[:end].removesuffix(b"\n") + b"\n"
-            stream.refuse_invalid(block, self._next_line)
-            self._first_line = self._next_line
-            self._next_line += block.count(b"\n")
-            if not block.isspace():
-                return block
-        return b""
-
-    def _find_columns(self) -> None:
-        lines = [line for line in self._block.split(b"\n")[:_SAMPLE] if line.strip()]
-        with self.blamed():
-            values = [_parse_line(line, row) for row, line in enumerate(lines or [self._block])]
-        first = values[0]
-        self._values = [value for value in values if type(value) is type(first)]
-        self.routes = list(dict.fromkeys(route for it in self._values for route in _routes_in(it)))
-        self.titles = list(map(_name_of, self.routes))
-        if not self.routes:
-            raise InputError(f"{self._stream.name}: its first lines hold no values.")
-        if isinstance(first, list):
-            self._width = len(first)
-            self._take_header(first, lines[0])
-
-    def _take_header(self, first: list[Any], line: bytes) -> None:
-        """Such as ["source", "target"]."""
-        words = all(isinstance(cell, str) for cell in first) and len(set(first)) == len(first)
-        stated = self._options.header
-        if words and (names_columns(first, self._options) if stated is None else stated):
-            self.routes, self.titles = [(at,) for at in range(len(first))], first
-            del self._values[0]
-            above, _, rest = self._block.partition(line + b"\n")
-            self._first_line += above.count(b"\n") + 1
-            self._block = rest if rest.strip() else self._next_block()
-
-    def _refuse_late_weight(self) -> None:
-        (weights,) = columns_of(self._block, [_WEIGHT], None)
-        refuse_first(
-            np.asarray(weights.is_valid()),
-            lambda _: (
-                "this line has a weight, and the first lines have none. "
-                "Give every line one, or give --unweighted."
-            ),
-        )
+def _refuse_late_weight(text: bytes) -> None:
+    cause = "this line has a weight, and the first lines have none. Give every line one, or"
+    late = columns_of(text, [("weight",)], None)[0].is_valid()
+    refuse_first(np.asarray(late), lambda _: f"{cause} give --unweighted.")
 
 
 def _parse_line(line: bytes, row: int) -> Any:
@@ -175,7 +115,7 @@ def _routes_in(value: Any, route: Route = ()) -> Iterator[Route]:
 def columns_of(
     block: bytes, routes: Sequence[Route], width: int | None, mark: str = "."
 ) -> list[Any]:
-    """A row for each line that is not blank. `width` is that of arrays, and None for objects.
+    """A row for each line. `width` is that of arrays, and None for objects.
 
     Numbers get this decimal mark, so that they are written as the strings beside them are.
     """
@@ -191,8 +131,6 @@ def columns_of(
 
 
 def _by_arrow(block: bytes, routes: Sequence[Route], width: int | None, mark: str) -> list[Any]:
-    if b"\n\n" in block or b"\n\r\n" in block:
-        block = re.sub(rb"(?m)^\r?\n", b"", block)
     lines = block.count(b"\n")
     text = _all_quoted(block, mark)
     if width is None:

@@ -62,7 +62,7 @@ def _batches(
         found = split(block)
         return reader.prepare(dict(enumerate(found.columns))), found
 
-    for block, (rows, found) in parse_blocks(stream, 1, parse, intake.resources):
+    for block, (rows, found) in parse_blocks(stream, None, parse, intake.resources):
         intake.account.pass_over(passed_over, count=found.passed_over)
         with block.blamed():
             batch = reader.take(rows)

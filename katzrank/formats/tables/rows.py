@@ -1,6 +1,8 @@
 """From the cells of any table to arcs: the one place where a row is tested and gets its meaning."""
 
-from collections.abc import Iterator, Mapping
+import csv
+import io
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -13,10 +15,32 @@ from katzrank.base.arrays import Floats, Ints, Mask
 from katzrank.formats.cells.cells import Cells
 from katzrank.formats.cells.conditions import Tested
 from katzrank.formats.cells.keys import Keys
-from katzrank.formats.cells.meaning import Column, labels_of, text_of, weights_of
-from katzrank.formats.faults import RowFault, refuse_first
+from katzrank.formats.cells.meaning import (
+    LIST,
+    Column,
+    labels_of,
+    several_values,
+    spelt,
+    text_of,
+    weights_of,
+    whole_texts,
+)
+from katzrank.formats.containers.decoding import TextStream
+from katzrank.formats.containers.streams import Stream
+from katzrank.formats.faults import RowFault, located, refuse_first
 from katzrank.formats.guessing.columns import Columns
+from katzrank.formats.guessing.formats import is_matrix
+from katzrank.formats.guessing.samples import MOST_COLUMNS, SAMPLE_ROWS, Sample
 from katzrank.formats.intake import Intake
+from katzrank.formats.registry import FORMATS
+from katzrank.formats.text.head import read_head
+
+_MIXED_TOO_LATE = (
+    "the rows were undirected until here. Put a directed row first, or give --directed or "
+    "--undirected for all."
+)
+_BATCH = 1 << 16
+_LOOK = 256  # rows, which are more than a head holds
 
 
 @dataclass(frozen=True)
@@ -83,18 +107,11 @@ class RowReader:
         return batch if rows.two_way is None else intake.with_mirrors(batch, rows.two_way)
 
     def _two_way(self, cells: Cells) -> Mask | None:
-        two_way: Mask = np.logical_or.reduce(
-            [cells.equal_to(it, True) for it in self.columns.two_way]
-        )
+        found = [cells.equal_to(word, any_case=True) for word in self.columns.two_way]
+        two_way: Mask = np.logical_or.reduce(found)
         if not self.columns.undirected:
             return two_way
-        refuse_first(
-            ~two_way & (cells.ends > cells.starts),
-            lambda _: (
-                "the rows were undirected until here. Put a directed row first, or give "
-                "--directed or --undirected for all."
-            ),
-        )
+        refuse_first(~two_way & (cells.ends > cells.starts), lambda _: _MIXED_TOO_LATE)
         return None
 
 
@@ -105,3 +122,61 @@ def _counted_among(kept: Ints | None) -> Iterator[None]:
     except RowFault as fault:
         fault.row = int(kept[fault.row]) if kept is not None and len(kept) else fault.row
         raise
+
+
+@dataclass(frozen=True)
+class Grid:
+    name: str
+    titles: Sequence[str]  # of every column; empty where there is none
+    rows: Sequence[Sequence[Any]]  # all as long as the titles
+    place: Callable[[int], str] = lambda row: f"row {row + 1}"
+    order: tuple[int, ...] = ()
+
+    def reader(self, intake: Intake) -> RowReader:
+        def sample() -> Sample:
+            count = 10 * SAMPLE_ROWS // max(len(self.titles), 10)
+            rows = [list(map(spelt, row[:MOST_COLUMNS])) for row in self.rows[:count]]
+            return Sample.of(self.titles, rows, order=self.order)
+
+        columns = intake.columns_for(self.titles, sample, self.name)
+        return RowReader(columns, intake, len(self.titles))
+
+    def batches(
+        self, reader: RowReader, intake: Intake, skipped: Mask | None = None
+    ) -> Iterator[ArcBatch]:
+        for start in range(0, len(self.rows), _BATCH):
+            part = slice(start, start + _BATCH)
+            with located(lambda row: f"{self.name}, {self.place(start + row)}"):  # noqa: B023
+                cells = {at: self.cells(at, intake.notation.mark, part) for at in reader.wanted}
+                batch = reader.read(cells, None if skipped is None else skipped[part])
+            yield batch
+
+    def cells(self, column: int, mark: str, part: slice = slice(None)) -> Cells:
+        texts = [spelt(row[column], mark) for row in self.rows[part]]
+        if LIST in texts:
+            raise RowFault(texts.index(LIST), several_values(self.titles[column] or "a cell"))
+        return Cells.from_texts(whole_texts(texts, self.name))
+
+
+def as_matrix(
+    name: str, rows: Sequence[Sequence[Any]], intake: Intake, above: int = 0
+) -> Iterator[ArcBatch] | None:
+    """If these rows, header and all, are a dense matrix. `above` others come before them."""
+    options, account = intake.options, intake.account
+    in_json = intake.facts.get("format") == "json"
+
+    def as_csv(rows: Sequence[Sequence[Any]]) -> TextStream:
+        text = io.StringIO("\n" * above, newline="")  # so that lines are numbered as rows are
+        text.seek(above)
+        csv.writer(text).writerows([spelt(it, intake.notation.mark) for it in row] for row in rows)
+        content = io.BytesIO(text.getvalue().encode(errors="replace"))
+        return TextStream(Stream(name, content.readinto, None), "utf-8")
+
+    if options.format != "matrix":
+        first = as_csv(rows[:_LOOK])
+        as_arcs = "--source 1 --target 2" if in_json else "--format edges"
+        if options.format == "edges" or not is_matrix(first, read_head(first), account, as_arcs):
+            return None
+    FORMATS["matrix"].check(options, name)
+    intake.facts["format"] = "matrix"
+    return FORMATS["matrix"].reader()(as_csv(rows), intake)

@@ -20,6 +20,7 @@ from katzrank.base.options import ReadOptions
 from katzrank.formats.account import Account, Harmless
 from katzrank.formats.cells.conditions import Condition
 from katzrank.formats.cells.meaning import spelt
+from katzrank.formats.cells.numbers import NUMBER
 from katzrank.formats.containers.streams import Packed, Stream
 from katzrank.formats.faults import check_loaded_size, quoted
 from katzrank.formats.guessing.columns import Columns
@@ -31,8 +32,7 @@ from katzrank.formats.guessing.members import (
 )
 from katzrank.formats.guessing.titles import named_ends
 from katzrank.formats.intake import Intake
-from katzrank.formats.tables.grids import Grid, as_matrix
-from katzrank.formats.text.dialects import NUMBER
+from katzrank.formats.tables.rows import Grid, as_matrix
 from katzrank.formats.text.head import Line
 
 _MEMORY_A_BYTE = {"xlsx": 5, "ods": 5, "xlsb": 12, "xls": 12}  # of the unpacked file
@@ -219,11 +219,7 @@ def _refusing(name: str) -> Iterator[None]:
 
 def batches(stream: Stream, intake: Intake) -> Iterator[ArcBatch]:
     sheet = _below_banners(read_sheet(stream, intake), intake)
-    rows = (
-        [row[sheet.margin :] for row in sheet.rows[sheet.top :]]
-        if sheet.margin
-        else sheet.rows[sheet.top :]
-    )
+    rows = [row[sheet.margin :] if sheet.margin else row for row in sheet.rows[sheet.top :]]
     return as_matrix(sheet.name, rows, intake, sheet.top) or _table_batches(sheet, intake)
 
 
@@ -243,7 +239,9 @@ def _below_banners(sheet: Sheet, intake: Intake) -> Sheet:
 
 def _table_batches(sheet: Sheet, intake: Intake) -> Iterator[ArcBatch]:
     head, width = list(islice(_filled_rows(sheet), _HEAD_ROWS)), len(sheet.rows[0])
-    intake.options = _without_letters(intake.options, [*map(_letters, range(width))], head[:1])
+    intake.account.options = _without_letters(
+        intake.options, [*map(_letters, range(width))], head[:1]
+    )
     top = top_of_arcs(sheet.name, head, intake.options, intake.account)
     if not top.body:
         raise InputError(f"{sheet.name} has no rows of arcs.")
@@ -251,18 +249,12 @@ def _table_batches(sheet: Sheet, intake: Intake) -> Iterator[ArcBatch]:
     kept = [at for at in below if sheet.hides_errors or sheet.rows[at].count("") < width]
     titles = [""] * sheet.margin + (top.titles or [""] * (width - sheet.margin))
     rows = [sheet.rows[at] for at in kept]
-    grid = Grid(
-        sheet.name,
-        titles,
-        rows,
-        lambda row: f"row {kept[row] + 1}",
-        tuple(range(sheet.margin, width)),
-    )
+    order = tuple(range(sheet.margin, width))
+    grid = Grid(sheet.name, titles, rows, lambda row: f"row {kept[row] + 1}", order)
     reader = grid.reader(intake)
     _doubt_changes(grid, reader.columns, intake.account)
-    intake.facts |= {
-        role: _letters(it - 1) for role, it in reader.columns.facts().items() if isinstance(it, int)
-    }
+    chosen = reader.columns.facts().items()
+    intake.facts |= {role: _letters(it - 1) for role, it in chosen if isinstance(it, int)}
     return grid.batches(reader, intake, _gaps(grid, reader.columns, intake))
 
 

@@ -23,6 +23,7 @@ from katzrank.base.progress import Progress
 from katzrank.formats.cells.words import CR, LF, PADDING
 from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.faults import LONGEST_LINE, located
+from katzrank.formats.text.head import Line, line_too_long
 
 Parsed = TypeVar("Parsed")
 
@@ -96,10 +97,14 @@ class Block:
 
 
 def parse_blocks(
-    stream: TextStream, first_line: int, parse: Callable[[Block], Parsed], resources: Resources
+    stream: TextStream, skipped: Line | None, parse: Callable[[Block], Parsed], resources: Resources
 ) -> Iterator[tuple[Block, Parsed]]:
-    """Each block is parsed as if a row began it, and again in the rare case that none did."""
-    line = first_line
+    """Of the text below a line of its head.
+
+    Each block is parsed as if a row began it, and again in the rare case that none did.
+    """
+    stream.skip(skipped.end if skipped else 0)
+    line = skipped.number + 1 if skipped else 1
     open_row = np.empty(0, np.uint8)
     for block, outcome in _started(stream, parse, resources):
         if block.size > LONGEST_LINE + LARGEST_BLOCK:
@@ -118,13 +123,6 @@ def parse_blocks(
             break
     if len(open_row):
         raise InputError(f"{stream.name}, line {line}: {UNCLOSED_QUOTE}")
-
-
-def line_too_long(name: str, line: int) -> InputError:
-    return InputError(
-        f"{name}, line {line}: the line is longer than the limit of {LONGEST_LINE >> 20} MiB. "
-        "Write one row a line."
-    )
 
 
 def _started(

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from functools import cache
 
 from katzrank.base.errors import UsageError
+from katzrank.base.options import ReadOptions
+from katzrank.formats.cells.numbers import NUMBER
 from katzrank.formats.faults import shown
 
 BLANKS = " "  # as a delimiter: any run of spaces and tabs
 ANY_WIDTH = 2**31
 QUOTE = '"'
 MARKERS = "#%"
-INTEGER = re.compile(r"[+-]?[0-9]+")
-NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,]*([eEdD][+-]?\d+)?")
 JSON = re.compile(r'[\[{]\s*[\[{]|\{\s*"[^"\n]*"\s*:')
 RULE = re.compile(r"(?=.*[-=]{3})[-=+|][-=+|:,;\t ]*")  # a line drawn across a table
 EXCEL_HINT = re.compile(r'"?sep=([\t -!#-/:-~])"?[,;\t ]*', re.IGNORECASE)
@@ -35,6 +35,12 @@ class Dialect:
     markers: str = MARKERS  # at most two signs, each of which begins a comment
     literal: bool = False  # "# a,b" is a row too, and no-break spaces belong to their cell
     tail: int = ANY_WIDTH  # the column that runs to the end of the line, delimiters and all
+
+    @classmethod
+    def stated_in(cls, options: ReadOptions) -> "Dialect":
+        """With the quotes and the comments that the user gives."""
+        quote = _stated_sign("--quote", options.quote, QUOTE, prefix="\\")
+        return cls(quote=quote, markers=_stated_sign("--comment", options.comment, MARKERS))
 
     def split(self, line: str) -> list[str]:
         if self.loose and self.delimiter not in line and all(map(NUMBER.fullmatch, line.split())):
@@ -60,15 +66,9 @@ def stated_delimiter(spelling: str) -> str:
     return delimiter
 
 
-def stated_quote(spelling: str | None) -> str:
-    return QUOTE if spelling is None else _stated_sign("--quote", spelling, prefix="\\")
-
-
-def stated_markers(spelling: str | None) -> str:
-    return MARKERS if spelling is None else _stated_sign("--comment", spelling)
-
-
-def _stated_sign(option: str, spelling: str, prefix: str = "") -> str:
+def _stated_sign(option: str, spelling: str | None, usual: str, prefix: str = "") -> str:
+    if spelling is None:
+        return usual
     if spelling.lower() in ("none", ""):
         return ""
     if not re.fullmatch(r"[!-/:-@\[\]-`{-~]", spelling.removeprefix(prefix)):

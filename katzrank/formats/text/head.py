@@ -2,10 +2,11 @@
 
 import re
 from dataclasses import dataclass
+from itertools import takewhile
 
+from katzrank.base.errors import InputError
 from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.faults import LONGEST_LINE
-from katzrank.formats.text.blocks import line_too_long
 from katzrank.formats.text.dialects import EXCEL_HINT, MARKERS, RULE
 
 _ENOUGH_LINES = 200
@@ -63,11 +64,24 @@ class Head:
         return self.lines[0] if self.hint else None
 
     @property
+    def opening(self) -> list[Line]:
+        """The marked lines above the first plain one."""
+        above = takewhile(lambda line: not line.is_plain, self.lines[bool(self.hint) :])
+        return [line for line in above if line.is_marked]
+
+    @property
     def plain(self) -> list[Line]:
         return [line for line in self.lines[bool(self.hint) :] if line.is_plain]
 
     def place(self, line: Line) -> str:
         return f"{self.name}, line {line.number}"
+
+
+def line_too_long(name: str, line: int) -> InputError:
+    return InputError(
+        f"{name}, line {line}: the line is longer than the limit of {LONGEST_LINE >> 20} MiB. "
+        "Write one row a line."
+    )
 
 
 def read_head(
@@ -91,16 +105,12 @@ def read_head(
             found += line.is_plain
             if found == rows:
                 return Head(stream.name, lines, ended and end == len(text))
-        if ended or (size >= _ENOUGH_BYTES and found) or (size > LONGEST_LINE and lines):
+        if (
+            ended
+            or (size >= max(_ENOUGH_BYTES, 256 * rows) and found)
+            or (size > LONGEST_LINE and lines)
+        ):
             return Head(stream.name, lines, ended)
         if size > LONGEST_LINE:
             raise line_too_long(stream.name, 1)
         size = min(4 * size, LONGEST_LINE + 2)
-
-
-def skip_through(stream: TextStream, line: Line | None) -> int:
-    """Take the text up to the end of a line of its head, and give the next line's number."""
-    if line is None:
-        return 1
-    stream.read(line.end)
-    return line.number + 1

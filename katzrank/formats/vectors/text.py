@@ -1,7 +1,6 @@
 """Vectors as text: a value a line, `node value` lines, a table with a header, or Matrix Market."""
 
 import re
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,31 +13,43 @@ from katzrank.base.labels import Integers, Labels, Texts
 from katzrank.base.machine import memory_budget
 from katzrank.base.options import Resources
 from katzrank.formats.cells.cells import Cells
-from katzrank.formats.cells.keys import unchecked_keys
-from katzrank.formats.cells.numbers import (
-    guess_decimal_mark,
-    is_zero,
-    parse_numbers,
-    plain_decimal,
-    unclear_mark,
-)
+from katzrank.formats.cells.meaning import values_of
+from katzrank.formats.cells.numbers import guess_decimal_mark, parse_numbers, plain_decimal
 from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.containers.streams import Origin, Stream
-from katzrank.formats.faults import LONGEST_LABEL, RowFault, check_node_count, refuse_first, shown
+from katzrank.formats.faults import LONGEST_LABEL, check_node_count, refuse_first
 from katzrank.formats.guessing.declarations import BANNER
 from katzrank.formats.guessing.labels import SPREADSHEET_ERROR
 from katzrank.formats.guessing.listings import value_layout
 from katzrank.formats.matrices.market import banner_words, sizes_of
-from katzrank.formats.nodes.order import as_texts, joined
 from katzrank.formats.rankings.escapes import unescape
 from katzrank.formats.text.blocks import Block, Places, parse_blocks
 from katzrank.formats.text.dialects import BLANKS, MARKERS, Dialect
-from katzrank.formats.text.head import Head, Line, read_head, skip_through
+from katzrank.formats.text.head import Head, Line, read_head
 from katzrank.formats.text.scanning import by_line, keep_rows, split_columns
-from katzrank.formats.vectors.vector import VectorFile, check_room, first_repeat
+from katzrank.formats.vectors.vector import (
+    VectorFile,
+    as_labels,
+    check_room,
+    first_repeat,
+    joined_labels,
+)
 
 _LOOK = LONGEST_LABEL + 1024  # far enough into a line to see the value behind any label
 _IS_MARKER = np.isin(np.arange(256), list(MARKERS.encode()))
+
+
+@dataclass(frozen=True)
+class _Piece:
+    values: Floats
+    exact: bool
+    labels: Integers | Texts | None = None
+
+    @property
+    def size(self) -> int:
+        """In bytes. An integer and an offset take as many as a value."""
+        text = len(self.labels.data) if isinstance(self.labels, Texts) else 0
+        return self.values.nbytes * (1 + (self.labels is not None)) + text
 
 
 def read_text(
@@ -46,27 +57,26 @@ def read_text(
 ) -> VectorFile:
     with TextStream(source) as stream:
         head = read_head(stream, look=_LOOK)
-        if is_market(head):
-            return read_market(stream, head, nodes, allow_tiny, resources)
+        if _is_market(head):
+            return _read_market(stream, head, nodes, allow_tiny, resources)
         listing, label, value = value_layout(head)
         delimiter, top = listing.delimiter, listing.top
         wanted = [value] if label is None else [value, label]
         width = len((top.header or top.body[0]).cells)
-        dialect = Dialect(
-            delimiter, max(wanted) + 1, width, hashtags=True, literal=delimiter != BLANKS
-        )
+        literal = delimiter != BLANKS
+        dialect = Dialect(delimiter, max(wanted) + 1, width, hashtags=True, literal=literal)
         mark = guess_decimal_mark(listing.cells(value), delimiter)[0]
 
-        def parse(block: Block) -> Piece:
+        def parse(block: Block) -> _Piece:
             cells = split_columns(block, dialect, wanted)[0]
             if (comments := _comments(block, cells[0])).any():
                 cells = keep_rows(block, ~comments, cells)
-            values, exact = typed_values(cells[0], mark, allow_tiny)
+            values, exact = values_of(cells[0], mark, allow_tiny)
             if label is None:
-                return Piece(values, exact)
-            return Piece(values, exact, typed_labels(cells[1], delimiter in ",;"))
+                return _Piece(values, exact)
+            return _Piece(values, exact, _labels(cells[1], delimiter in ",;"))
 
-        return gather(stream, top.last_skipped or head.hint_line, parse, resources)
+        return _gather(stream, top.last_skipped or head.hint_line, parse, resources)
 
 
 def read_label_columns(path: Path, resources: Resources) -> list[Labels]:
@@ -77,9 +87,9 @@ def read_label_columns(path: Path, resources: Resources) -> list[Labels]:
 
         def parse(block: Block) -> list[Integers | Texts]:
             columns = split_columns(block, dialect, range(width))[0]
-            return [typed_labels(by_line(block, cells), csv=False) for cells in columns]
+            return [_labels(by_line(block, cells), csv=False) for cells in columns]
 
-        parts = [columns for _, columns in parse_blocks(stream, 1, parse, resources)]
+        parts = [columns for _, columns in parse_blocks(stream, None, parse, resources)]
     return [joined_labels([part[column] for part in parts]) for column in range(width)]
 
 
@@ -93,13 +103,13 @@ def _comments(block: Block, values: Cells) -> Mask:
     return np.asarray(comments)
 
 
-def is_market(head: Head) -> bool:
+def _is_market(head: Head) -> bool:
     """A label may begin as the banner does, but a score follows it."""
     first = next((line.text for line in head.lines if not line.is_blank), "")
     return bool(BANNER.match(first)) and not re.search("[0-9]", first)
 
 
-def read_market(
+def _read_market(
     stream: TextStream, head: Head, nodes: int | None, allow_tiny: bool, resources: Resources
 ) -> VectorFile:
     words = banner_words(head)
@@ -114,20 +124,20 @@ def read_market(
         raise InputError(f"{place}: {length:,} values for {nodes:,} nodes.")
     width = 1 if dense else 2 if pattern else 3
 
-    def parse(block: Block) -> Piece:
+    def parse(block: Block) -> _Piece:
         cells = split_columns(block, Dialect(BLANKS, width, width), range(width))[0]
         if dense:
-            return Piece(*typed_values(cells[0], ".", allow_tiny))
+            return _Piece(*values_of(cells[0], ".", allow_tiny))
         row, column = (parse_numbers(index)[0] for index in cells[:2])
         inside = (row >= 1) & (row <= rows) & (column >= 1) & (column <= columns)
         whole = (row == np.floor(row)) & (column == np.floor(column))
         refuse_first(~(inside & whole), lambda _: "no such position in the vector.")
         positions = Integers((row * column - 1).astype(np.int64))  # one of the two is 1
         if pattern:
-            return Piece(np.ones(len(row)), True, positions)
-        return Piece(*typed_values(cells[2], ".", allow_tiny), positions)
+            return _Piece(np.ones(len(row)), True, positions)
+        return _Piece(*values_of(cells[2], ".", allow_tiny), positions)
 
-    listed = gather(stream, size_line, parse, resources)
+    listed = _gather(stream, size_line, parse, resources)
     if len(listed.values) != (stated := length if dense else entries[0]):
         raise InputError(
             f"{place}: {stated:,} entries are stated, but {len(listed.values):,} follow."
@@ -144,28 +154,15 @@ def _scattered(listed: VectorFile, length: int, name: str) -> VectorFile:
     return VectorFile(values, None, lambda row: f"{name}, position {row + 1}", listed.exact)
 
 
-@dataclass(frozen=True)
-class Piece:
-    values: Floats
-    exact: bool
-    labels: Integers | Texts | None = None
-
-    @property
-    def size(self) -> int:
-        """In bytes. An integer and an offset take as many as a value."""
-        text = len(self.labels.data) if isinstance(self.labels, Texts) else 0
-        return self.values.nbytes * (1 + (self.labels is not None)) + text
-
-
-def gather(
+def _gather(
     stream: TextStream,
     last_skipped: Line | None,
-    parse: Callable[[Block], Piece],
+    parse: Callable[[Block], _Piece],
     resources: Resources,
 ) -> VectorFile:
-    pieces: list[Piece] = []
+    pieces: list[_Piece] = []
     places, budget, size = Places(stream.name), memory_budget(resources), 0
-    for block, piece in parse_blocks(stream, skip_through(stream, last_skipped), parse, resources):
+    for block, piece in parse_blocks(stream, last_skipped, parse, resources):
         pieces.append(piece)
         places.add(block, len(piece.values))
         size += piece.size
@@ -177,38 +174,9 @@ def gather(
     return VectorFile(values, joined_labels(labels) if labels else None, places.place, exact)
 
 
-def typed_values(cells: Cells, decimal_mark: str, allow_tiny: bool) -> tuple[Floats, bool]:
-    """The nearest doubles, and whether it is certain that none was rounded."""
-    values, exact = parse_numbers(cells, decimal_mark)
-    for row in np.flatnonzero(np.isnan(values)).tolist():
-        typed = cells[row]
-        if mark := unclear_mark(typed, decimal_mark):
-            cause = f"has a {mark!r} that could mark decimals or thousands. Write decimal points"
-        elif (plain := plain_decimal(typed, decimal_mark)) is None:
-            cause = "is not a number"
-        elif np.isinf(value := float(plain)):
-            cause = "is not a number that a double can hold"
-        elif abs(value) < sys.float_info.min and not (allow_tiny or is_zero(plain)):
-            cause = "is too close to zero for a double. Write 0, or scale the values up"
-        else:
-            values[row], exact[row] = value, is_zero(plain)
-            continue
-        raise RowFault(row, f"{shown(typed)} {cause}.")
-    return values, bool(exact.all())
-
-
-def typed_labels(cells: Cells, csv: bool) -> Integers | Texts:
-    """Integers, which join faster, if that loses nothing. Texts lose the escapes of a ranking."""
-    if (keys := unchecked_keys(cells)).is_text is None:
-        return Integers(keys.values)
-    texts = cells.to_texts()
-    if not ((texts.data == ord("\\")) | (texts.data == ord("'"))).any():
-        return texts
-    return Texts.from_arrow(unescape(texts.to_arrow(), csv))
-
-
-def joined_labels(parts: list[Integers | Texts]) -> Labels:
-    numbers = [part.values for part in parts if isinstance(part, Integers)]
-    if len(numbers) == len(parts):
-        return Integers(np.concatenate([np.empty(0, np.int64), *numbers]))
-    return joined(*(part if isinstance(part, Texts) else as_texts(part.values) for part in parts))
+def _labels(cells: Cells, csv: bool) -> Integers | Texts:
+    """Without the escapes of a ranking."""
+    labels = as_labels(cells)
+    if isinstance(labels, Texts) and ((labels.data == ord("\\")) | (labels.data == ord("'"))).any():
+        return Texts.from_arrow(unescape(labels.to_arrow(), csv))
+    return labels

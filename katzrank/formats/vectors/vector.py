@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from katzrank.base.arrays import Floats
 from katzrank.base.errors import InputError
 from katzrank.base.labels import Integers, Labels, Texts
-from katzrank.formats.cells.cells import stretches
+from katzrank.formats.cells.cells import Cells, stretches
 from katzrank.formats.cells.keys import unchecked_keys
 from katzrank.formats.containers.streams import Stream
 from katzrank.formats.guessing.listings import value_columns
+from katzrank.formats.nodes.order import as_texts, joined
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,17 +34,17 @@ def check_room(size: int, budget: int, place: str) -> None:
         )
 
 
-def labels_of_strings(strings: Any) -> Labels:
-    """Labels from a pyarrow array: integers, which join faster, if that loses nothing."""
-    import pyarrow as pa
+def as_labels(cells: Cells) -> Integers | Texts:
+    """Integers, which join faster, if that loses nothing."""
+    keys = unchecked_keys(cells)
+    return Integers(keys.values) if keys.is_text is None else cells.to_texts()
 
-    try:
-        numbers = strings.cast(pa.int64())
-    except pa.ArrowInvalid:
-        return Texts.from_arrow(strings)
-    if numbers.cast(strings.type).equals(strings):
-        return Integers(np.asarray(numbers))
-    return Texts.from_arrow(strings)
+
+def joined_labels(parts: list[Integers | Texts]) -> Labels:
+    numbers = [part.values for part in parts if isinstance(part, Integers)]
+    if len(numbers) == len(parts):
+        return Integers(np.concatenate([np.empty(0, np.int64), *numbers]))
+    return joined(*(part if isinstance(part, Texts) else as_texts(part.values) for part in parts))
 
 
 def first_repeat(labels: Labels) -> int | None:
@@ -121,11 +122,9 @@ def read_parquet(stream: Stream) -> VectorFile:
             if column.null_count:
                 row = np.asarray(column.is_null()).argmax()
                 raise InputError(f"{stream.name}, row {row + 1}: {name!r} is empty.")
-        labels = None
-        if label is not None:
-            labels = labels_of_strings(
-                table[header[label]].cast(pa.large_string()).combine_chunks()
-            )
+        texts = [] if label is None else table.select([header[label]]).to_batches(1 << 16)
+        parts = [as_labels(Cells.from_arrow(batch[0])) for batch in texts]
+        labels = joined_labels(parts) if parts else None
         return from_array(table[header[value]].to_numpy(), labels, stream.name)
     except (pa.ArrowException, OSError, KeyError, UnicodeError) as error:
         raise InputError(f"{stream.name} cannot be read as Parquet: {error}") from error

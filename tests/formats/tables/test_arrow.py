@@ -8,6 +8,7 @@ import pytest
 
 from katzrank.base.errors import InputError
 from katzrank.base.options import ReadOptions, Resources
+from katzrank.formats.intake import Intake
 from katzrank.formats.objects.tables import TableArcs
 from katzrank.formats.tables.arrow import Table
 from tests.formats.reading import drain, pipe_of, read
@@ -80,7 +81,9 @@ def test_from_a_pipe(write, tmp_path):
 def test_any_iterator_of_batches_will_do():
     batches = iter([*SHOP.to_batches(1), SHOP.to_batches()[0].slice(0, 0)])
     options = ReadOptions(source="user", target="item", where=["kind=buy"])
-    source = TableArcs(Table.of("the table", SHOP.schema, batches), {}, (), options, Resources())
+    source = TableArcs(
+        Table.of("the table", SHOP.schema, batches), {}, (), Intake(options, Resources())
+    )
     assert drain(source).arcs == [("1", "2"), ("2", "1")]
 
 

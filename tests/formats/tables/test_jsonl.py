@@ -11,11 +11,6 @@ from tests.formats.reading import read
 from tests.formats.writing import json_lines
 
 
-@pytest.fixture
-def small_blocks(monkeypatch):
-    monkeypatch.setattr(jsonl, "_BLOCK", 50)
-
-
 def test_numbers_stay_as_typed(parse):
     seen = parse(
         '{"src": 12345678901234567891, "dst": 7, "weight": 0.1}\n'
@@ -74,13 +69,13 @@ def test_keys_that_name_no_ends_are_a_doubt(parse):
         ('{"src": 1, "dst": 2, "weight": 3}', "give --unweighted"),
     ],
 )
-def test_a_fault_names_its_line(line, message, parse, small_blocks):
+def test_a_fault_names_its_line(line, message, parse):
     good = '{"src": 1, "dst": 2}\n'
-    text = good * 5 + "\n" + line + "\n" + good
-    with pytest.raises(InputError, match=f"line 7: .*{message}"):
+    text = good * 2005 + "\n" + line + "\n" + good
+    with pytest.raises(InputError, match=f"line 2007: .*{message}"):
         parse(text)
     if "--unweighted" in message:
-        assert len(parse(text, unweighted=True).arcs) == 7
+        assert len(parse(text, unweighted=True).arcs) == 2007
 
 
 def test_weight_too_small_for_a_double_is_not_zero(parse):
@@ -115,11 +110,11 @@ def test_garbled_lines_are_read_as_python_reads_them(as_arrays):
     ("block", "routes", "width"),
     [
         (
-            b'{"a": 1.50, "b": {"c": "x"}}\r\n\r\n{"a": null, "d": [1]}\n',
+            b'{"a": 1.50, "b": {"c": "x"}}\n{"a": null, "d": [1]}\n',
             [("a",), ("b", "c")],
             None,
         ),
-        (b'[1.50, "x"]\n\n[null, null]\n', [(0,), (1,)], 2),
+        (b'[1.50, "x"]\n[null, null]\n', [(0,), (1,)], 2),
     ],
 )
 def test_usual_lines_are_not_parsed_one_by_one(block, routes, width, monkeypatch):
