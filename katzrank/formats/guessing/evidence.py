@@ -116,7 +116,7 @@ def _objection(columns: Columns, sample: Sample, own: _Pair) -> _Objection | Non
     if sample.unplaced and (columns.spare or len(columns.guessed) == 2):
         unplaced = listed([*map(sample.title, sample.unplaced)])
         return _Objection(f"nothing tells the place of {unplaced} among the columns", own)
-    if not columns.spare:
+    if len(sample.columns) == 2:
         return None
     numeric = sum(it.kind in (Kind.INTEGER, Kind.FRACTION) for it in sample.contents)
     if not sample.delimiter and 3 < sample.rows <= numeric <= len(sample.titles) <= sample.rows + 1:

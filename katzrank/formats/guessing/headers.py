@@ -86,7 +86,7 @@ def heads(first: Row, below: list[Row], labels: int) -> bool:
     if below and _is_numbering(first):
         return not first.cells[0] or not any(map(INTEGER.fullmatch, ends))
     numbers = _number_columns(below)
-    if not first.cells[0] and first.filled >= 2 and 0 in numbers:
+    if not first.cells[0] and first.is_wordy and first.filled >= 2 and 0 in numbers:
         return True  # no row lacks its label, but the row numbers of pandas and R lack a title
     if not below or not first.is_wordy or first.filled < 2:
         return False

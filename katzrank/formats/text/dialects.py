@@ -14,7 +14,7 @@ ANY_WIDTH = 2**31
 QUOTE = '"'
 MARKERS = "#%"
 JSON = re.compile(r'[\[{]\s*[\[{]|\{\s*"[^"\n]*"\s*:')
-RULE = re.compile(r"(?=.*[-=]{3})[-=+|][-=+|:,;\t ]*")  # a line drawn across a table
+RULE = re.compile(r"(?=.*[-=]{3})[-=+|][-=+|:,;\t ]*|```.*")  # drawn across a table or round it
 EXCEL_HINT = re.compile(r'"?sep=([\t -!#-/:-~])"?[,;\t ]*', re.IGNORECASE)
 
 # In order of preference: names hold commas more often than semicolons, and hardly ever tabs.

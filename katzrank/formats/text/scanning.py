@@ -25,10 +25,10 @@ from katzrank.formats.text.dialects import ANY_WIDTH, MARKERS, QUOTE, Dialect
 from katzrank.kernels import inlined, kernel
 
 PLAIN, _DOUBLED, _BACKSLASHED, OPEN_QUOTE, STRAY_QUOTE, WRONG_WIDTH = range(6)
-_NO_BYTE = -1
+_NO_BYTE, _BACKTICK = -1, ord("`")
 _GAP, _JOINT, _STROKE = 1, 2, 3
 _IN_RULES = np.zeros(256, np.int64)
-_IN_RULES[list(b":,;\t ")], _IN_RULES[list(b"+|")], _IN_RULES[list(b"-=")] = _GAP, _JOINT, _STROKE
+_IN_RULES[list(b":,;\t ")], _IN_RULES[list(b"+|`")], _IN_RULES[list(b"-=")] = _GAP, _JOINT, _STROKE
 
 
 class Rules(NamedTuple):
@@ -348,6 +348,8 @@ def _is_rule(text: Bytes, at: int, rules: Rules) -> bool:
     """As `dialects.RULE`. A rule counts as a comment."""
     if _IN_RULES[byte_at(text, at)] < _JOINT or rules.marker == _NO_BYTE:
         return False
+    if byte_at(text, at) == byte_at(text, at + 1) == byte_at(text, at + 2) == _BACKTICK:
+        return True
     run = longest = 0
     while _IN_RULES[byte_at(text, at)]:
         run = run + 1 if _IN_RULES[byte_at(text, at)] == _STROKE else 0

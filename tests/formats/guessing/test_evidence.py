@@ -36,6 +36,7 @@ def saved_by(save, *arguments, **keywords):
         ("ego,alter,tie,wave\n" + MELTED, "--weight 3"),
         ("source,target,linked\na,b,TRUE\nb,c,FALSE\n", "--weight 3"),
         ("source,target,way\na,b,in\nb,c,out\n", "--undirected"),
+        ("target,weight,when\na,1,2024-01-03\nb,2,2024-02-11\n", "looks like a time"),
         ("a b FALSE\nb a FALSE\n", "--undirected"),
         ("speaker,hearer,to_all,from_all\n" + FLAGS, "--source 1 --target 2"),
         ("start_time,end_time,i,j\n.1,.1,1,2\n.2,.2,2,3\n", "--source 3 --target 4"),
