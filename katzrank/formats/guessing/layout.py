@@ -53,7 +53,8 @@ class Layout:
         if self.has_attributes:
             rows = [attribute_row(line.text, self.dialect, self.titles[2:]) for line in lines]
         else:
-            rows = [it.cells for it in rows_of(lines, self.dialect) if it.cells != self.top.titles]
+            split_up, titles = (self.dialect.split(line.text) for line in lines), self.top.titles
+            rows = [cells for cells in split_up if any(cells) and cells != titles]
         declared, width = self.declared, len(self.titles)
         weighted = declared.weighted and width > 2 and not declared.dynamic
         stated = self.has_attributes or (declared.collection and not self.top.header)

@@ -39,7 +39,7 @@ class Square:
 
 
 def find_square(stream: TextStream, head: Head, options: ReadOptions) -> Square | None:
-    lines, skipped = head.plain, head.hint_line
+    lines, skipped = list(head.plain), head.hint_line
     if len(lines) > 1 and lines[0].text.strip() == str(len(_CELL.findall(lines[1].text))):
         skipped = lines.pop(0)  # the size
     if not lines or any(line.end - line.start > _LONGEST_ROW for line in lines[:_LOOK]):

@@ -81,6 +81,8 @@ def split(line: str, delimiter: str, quote: str = QUOTE) -> list[str]:
     if delimiter == BLANKS:
         line = line.strip(_PADDING)
     sign, cells = quote[-1:], []
+    if sign not in line and (delimiter != BLANKS or not ("\t" in line or "  " in line)):
+        return [cell.strip(_PADDING) for cell in line.split(delimiter)]
     for doubled, escaped, plain in _cell_pattern(delimiter, quote).findall(line + delimiter):
         if doubled:
             cells.append(doubled[1:-1].replace(2 * sign, sign))

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import takewhile
 
 from katzrank.base.errors import InputError
@@ -44,7 +45,8 @@ class Line:
 
     @property
     def is_plain(self) -> bool:
-        return not (self.is_blank or self.is_marked)
+        usual = self.text[:1].isalnum() and self.text[0] not in self.markers
+        return usual or not (self.is_blank or self.is_marked)
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ class Head:
         above = takewhile(lambda line: not line.is_plain, self.lines[bool(self.hint) :])
         return [line for line in above if line.is_marked]
 
-    @property
+    @cached_property
     def plain(self) -> list[Line]:
         return [line for line in self.lines[bool(self.hint) :] if line.is_plain]
 
