@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import Any
 
 from katzrank.formats.cells.meaning import GAPS
-from katzrank.formats.cells.numbers import NUMBER
 from katzrank.formats.containers.bundle import Part
 from katzrank.formats.faults import shown
 from katzrank.formats.guessing.titles import only_splits
@@ -21,6 +20,7 @@ _TIME = re.compile(
     r"|1[0-9]{9}([0-9]{3}){0,3}"
 )
 _WHOLE_NUMBER = re.compile(r"[+-]?[0-9]+(\.0*)?|[0-9]\.[0-9]{18}e\+[0-9]+")  # as numpy saves one
+_FRACTION = re.compile(r"[+-]?[0-9]*[.,]?[0-9]+([eE][+-]?[0-9]+)?")
 _PLACEHOLDERS = {"", "-", *GAPS}
 _JUDGED = 200  # labels of a column, for its kind
 
@@ -54,7 +54,7 @@ class Contents:
     @cached_property
     def kind(self) -> Kind:
         some = [it for it in dict.fromkeys(self.cells) if it not in _PLACEHOLDERS][:_JUDGED]
-        patterns = {Kind.TIME: _TIME, Kind.INTEGER: _WHOLE_NUMBER, Kind.FRACTION: NUMBER}
+        patterns = {Kind.TIME: _TIME, Kind.INTEGER: _WHOLE_NUMBER, Kind.FRACTION: _FRACTION}
         for kind, pattern in patterns.items():
             if sum(map(bool, map(pattern.fullmatch, some))) > 0.95 * len(some):
                 return kind
