@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-from katzrank.base.arrays import Floats, Ids
+import numpy as np
+
+from katzrank.base.arrays import Floats, Ids, Mask
 from katzrank.base.labels import Labels
 
 
@@ -19,6 +21,15 @@ class ArcBatch:
     sources: Ids
     targets: Ids
     weights: Floats | None = None
+
+    def with_mirrors(self, two_way: Mask | bool = True) -> "ArcBatch":
+        """An edge is two arcs, and a loop is one."""
+        back = two_way & (self.sources != self.targets)
+        return ArcBatch(
+            np.append(self.sources, self.targets[back]),
+            np.append(self.targets, self.sources[back]),
+            None if self.weights is None else np.append(self.weights, self.weights[back]),
+        )
 
 
 @dataclass(frozen=True)

@@ -75,3 +75,12 @@ def check_loaded_size(what: str, needed: int, budget: int, advice: str) -> None:
 
 def _size(size: int) -> str:
     return f"{size / 2**30:,.1f} GiB" if size >= 2**30 else f"{size / 2**20:.1f} MiB"
+
+
+def check_count(place: str, announced: int, found: int, what: str = "entries") -> None:
+    if found != announced:
+        advice = "Is it truncated?" if found < announced else "Mend the count."
+        raise InputError(
+            f"{place}: the file announces {announced:,} {what} but lists {found:,}. "
+            f"{advice} If it is a plain edge list, give --format edges."
+        )

@@ -90,9 +90,8 @@ class GraphFiles:
     def _parts(self, selection: Selection, name: str) -> list[Part]:
         intake, self._member = self._intake, selection.inner_member
         parts = intake.filter.pruned(selection.parts, name, intake.account)
-        intake.account.options = replace(
-            intake.options, where=tuple(map(str, intake.filter.conditions))
-        )
+        where = tuple(map(str, intake.filter.conditions))
+        intake.account.options = replace(intake.options, where=where)
         intake.parts += len(parts) - 1
         return parts
 

@@ -12,9 +12,8 @@ from katzrank.base.labels import Labels
 from katzrank.base.machine import memory_budget
 from katzrank.base.options import ReadOptions, Resources
 from katzrank.formats.account import Account
-from katzrank.formats.cells.cells import Cells
+from katzrank.formats.cells.cells import Cells, Keys, unchecked_keys
 from katzrank.formats.cells.conditions import RowFilter
-from katzrank.formats.cells.keys import Keys, unchecked_keys
 from katzrank.formats.cells.meaning import Notation
 from katzrank.formats.containers.bundle import Part
 from katzrank.formats.faults import check_node_count, shown
@@ -22,25 +21,11 @@ from katzrank.formats.guessing.columns import Columns, choose_columns
 from katzrank.formats.guessing.evidence import judge_columns
 from katzrank.formats.guessing.labels import doubts_about
 from katzrank.formats.guessing.samples import Sample
-from katzrank.formats.nodes.numbering import (
-    UNNAMED,
-    ByIndex,
-    ByLabel,
-    ByValue,
-    Declared,
-    Numbering,
-    Promise,
-    TwoSides,
-)
+from katzrank.formats.nodes import numbering
 
 if TYPE_CHECKING:
     from katzrank.formats.tables.edges import EdgeLists
 
-_NUMBERINGS: dict[str, Callable[[int], Numbering]] = {
-    "label": ByLabel,
-    "integer": ByValue,
-    "index": ByIndex,
-}
 TWO_MODE = "If its rows and its columns are different nodes, give --bipartite."
 _REMEMBERED = 1 << 17  # labels, by which the column of nodes in --nodes is known
 
@@ -51,13 +36,13 @@ class Intake:
         self.budget = memory_budget(resources)
         self.account = Account(options)
         self.filter = RowFilter(options.where)
-        self.numbering: Numbering = _NUMBERINGS[options.ids](self.budget)
+        self.numbering: numbering.Numbering = numbering.BY_IDS[options.ids](self.budget)
         self.notation = Notation.stated_in(options)  # for a reader that guesses none
         self.undirected = False  # as the file has it
         self.exact_weights = True
         self.facts: dict[str, Any] = {}
         self.names: tuple[Labels, Labels] | None = None  # some labels, and what to print for each
-        self.promise: Promise | None = None
+        self.promise: numbering.Promise | None = None
         self.part, self.parts = Part(""), 1  # that is being read, and their count as far as known
         # What the parts so far have left for those to come.
         self.edge_lists: EdgeLists | None = None
@@ -70,7 +55,7 @@ class Intake:
         return self.account.options
 
     def expect(self, arcs: int) -> None:
-        if isinstance(self.numbering, ByLabel):
+        if isinstance(self.numbering, numbering.ByLabel):
             self.numbering.expected_arcs = max(self.numbering.expected_arcs, arcs)
 
     def declare_nodes(self, rows: int, columns: int, first: int, place: str) -> None:
@@ -83,21 +68,23 @@ class Intake:
             )
         nodes = rows + columns * self.options.bipartite
         check_node_count(nodes, self.budget, f"{place}: the header")
-        self.numbering = Declared(rows, first)
+        self.numbering = numbering.Declared(rows, first)
         if self.options.bipartite:
-            self.numbering = TwoSides((self.numbering, Declared(columns, first)), UNNAMED)
+            self.numbering = numbering.TwoSides(
+                (self.numbering, numbering.Declared(columns, first)), numbering.UNNAMED
+            )
 
-    def part_sides(self, place: str, names: tuple[str, str] = UNNAMED) -> None:
+    def part_sides(self, place: str, names: tuple[str, str] = numbering.UNNAMED) -> None:
         """Sources and targets each number their own nodes."""
-        if isinstance(self.numbering, TwoSides):
+        if isinstance(self.numbering, numbering.TwoSides):
             return
         if self.options.ids == "index" or self.options.nodes:
             raise UsageError(
                 f"{place} is bipartite: each column counts its own nodes. "
                 "Drop --ids index and --nodes."
             )
-        side = _NUMBERINGS[self.options.ids]
-        self.numbering = TwoSides((side(self.budget // 2), side(self.budget // 2)), names)
+        side = numbering.BY_IDS[self.options.ids]
+        self.numbering = numbering.TwoSides((side(self.budget // 2), side(self.budget // 2)), names)
 
     def columns_for(
         self, titles: Sequence[str], sample: Callable[[], Sample], place: str
@@ -139,15 +126,10 @@ class Intake:
         return batch
 
     def with_mirrors(self, batch: ArcBatch, two_way: Mask) -> ArcBatch:
-        """In a directed graph, an edge is two arcs."""
-        if not (back := two_way & (batch.sources != batch.targets)).any():
-            return batch
-        self.account.note("Directions are mixed: each undirected edge became two arcs.")
-        return ArcBatch(
-            np.append(batch.sources, batch.targets[back]),
-            np.append(batch.targets, batch.sources[back]),
-            None if batch.weights is None else np.append(batch.weights, batch.weights[back]),
-        )
+        """For the edges of a directed graph."""
+        if two_way.any():
+            self.account.note("Directions are mixed: each undirected edge became two arcs.")
+        return batch.with_mirrors(two_way) if two_way.any() else batch
 
     def finish(self, name: str) -> Reading:
         self._judge_table(full=False)
@@ -161,7 +143,9 @@ class Intake:
             raise InputError(f"{name} has no arcs and no nodes.")
         stated = self.options.undirected
         undirected = self.undirected if stated is None else stated
-        self.facts["ids"] = "declared" if isinstance(self.numbering, Declared) else self.options.ids
+        self.facts["ids"] = (
+            "declared" if isinstance(self.numbering, numbering.Declared) else self.options.ids
+        )
         self._remark_on_nodes(labels)
         names = self.names and labels.renamed(*self.names)
         read = labels, renumbering, undirected, self.exact_weights, self.facts
@@ -180,7 +164,7 @@ class Intake:
         self.facts |= columns.facts()
         self.undirected |= columns.undirected
         if columns.id_spaces or self.options.bipartite:
-            self.part_sides(place, columns.id_spaces or UNNAMED)
+            self.part_sides(place, columns.id_spaces or numbering.UNNAMED)
 
     def _judge_table(self, full: bool) -> None:
         """A sample is judged as soon as it is full, or else when no more of it will come."""
@@ -189,7 +173,7 @@ class Intake:
 
     def _remark_on_nodes(self, labels: Labels) -> None:
         typed: tuple[Labels, ...] = (labels,)
-        if isinstance(self.numbering, TwoSides):
+        if isinstance(self.numbering, numbering.TwoSides):
             typed, self.facts["bipartite"] = self.numbering.unprefixed, True
             source, target = (shown(label) for label in self.numbering.examples)
             self.account.note(

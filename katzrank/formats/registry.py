@@ -53,7 +53,7 @@ _ALL = (
     Format("gml", "documents.gml:batches", _DOCUMENT, memory=8),
     Format("pajek", "documents.pajek:batches", _DOCUMENT, memory=16),
     Format("dot", "documents.dot:batches", _DOCUMENT, memory=16),
-    Format("json", "documents.shapes:batches", f"{_DOCUMENT} source target bipartite", memory=32),
+    Format("json", "documents.jsons:batches", f"{_DOCUMENT} source target bipartite", memory=32),
     Format("jsonl", "tables.jsonl:batches", _TABLE, "ndjson", in_parts=True),
     Format("metis", "matrices.lists:metis_batches", ""),
     Format("dimacs", "tables.dimacs:batches", "weight"),
@@ -108,7 +108,7 @@ _DOT = (
 _GML_PAIR = r'#[^\n]*|(?!graph\b)[a-z]\w*[ \t]+(?:"[^"]*"|[^\s"\[]+)'
 _TRIPLE = rf'{_TERM}[ \t]*(?:{_TERM}|a )[ \t]*(?:{_TERM}|")[^\n]*[.;,][ \t]*(?:#[^\n]*)?\n'
 _PAJEK = r"\*[ \t]*(?:vertices[ \t]+\d[^\n]*|vertices|(?:arcs|edges|links)(?:list)?)[ \t]*\n"
-_SQL = r"(?:create|drop) (?:table|database) \S|insert into \S|(?:begin|set|use|pragma) [^\n]+;\n"
+_SQL = r"(?:create|drop) (?:table|database) \S|insert into \S|(?:begin|set|use|pragma) [^\n;]+;\n"
 _FOREIGN = {
     r"<!doctype html|<html\b": "a web page. Download the raw file instead",
     r"<\?xml\b|<graph\s[^>]*xmlns": "XML, but neither GraphML nor GEXF. Export an edge list",

@@ -16,8 +16,7 @@ from katzrank.base.arrays import Floats
 from katzrank.base.errors import InputError
 from katzrank.base.labels import Texts
 from katzrank.base.options import ReadOptions
-from katzrank.formats.cells.cells import Cells
-from katzrank.formats.cells.keys import Keys, keys_of
+from katzrank.formats.cells.cells import Cells, Keys, keys_of
 from katzrank.formats.cells.numbers import is_zero, parse_numbers, plain_decimal, unclear_mark
 from katzrank.formats.faults import RowFault, refuse_first, shown
 

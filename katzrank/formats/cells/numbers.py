@@ -7,7 +7,6 @@ Whatever is left, and whatever is no plain decimal, comes back as NaN for Python
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
@@ -27,7 +26,7 @@ _EXACT_POWERS = 22
 _EXACT_INTEGERS = 2**53
 _FULL = 10**17  # one digit more still fits in an int64
 _MARGIN = 2.0**-90
-_THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([,. '’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 _DECIMAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)(e[+-]?[0-9]+)?")
 _LETTERLESS = re.compile(r"(\.[0-9]+)([+-][0-9]{3})$")  # Fortran has no room for the E in 0.1-100
@@ -149,7 +148,7 @@ def _nearest(head: int, tail: float, exponent: int, powers: Floats) -> tuple[flo
 def plain_decimal(typed: str, decimal_mark: str) -> str | None:
     """The number as `float` and `Decimal` read it. In 1,234 any other mark separates thousands."""
     text = _in_ascii(typed)
-    unclear = _THOUSANDS_OR_DECIMALS.fullmatch(text)
+    unclear = THOUSANDS_OR_DECIMALS.fullmatch(text)
     if not (unclear and unclear[1] == decimal_mark) and (grouped := _GROUPED.fullmatch(text)):
         text = text.replace(grouped[1], "")
     text = _LETTERLESS.sub(r"\1e\2", text.replace(",", ".").lower().replace("d", "e"))
@@ -162,22 +161,8 @@ def is_zero(plain: str) -> bool:
 
 def unclear_mark(typed: str, decimal_mark: str) -> str | None:
     """The mark in a number like 1,234, unless it is the file's decimal mark."""
-    unclear = _THOUSANDS_OR_DECIMALS.fullmatch(_in_ascii(typed))
+    unclear = THOUSANDS_OR_DECIMALS.fullmatch(_in_ascii(typed))
     return unclear[1] if unclear and unclear[1] != decimal_mark else None
-
-
-def guess_decimal_mark(numbers: Iterable[str], delimiter: str) -> tuple[str, str | None]:
-    """The mark that 1,234 or 1.234 may have, and a number that it decides if it is a mere guess."""
-    marked = [number for number in numbers if "," in number or "." in number]
-    unclear = dict.fromkeys(filter(_THOUSANDS_OR_DECIMALS.fullmatch, marked))
-    for number in marked:
-        mark = max(".,", key=number.rfind)
-        if number not in unclear and number.count(mark) == 1:
-            return mark, None
-    if delimiter != ";":
-        return ".", None
-    only_points = marked and all("," not in number for number in marked)
-    return "." if only_points else ",", next(iter(unclear), None)
 
 
 def _in_ascii(typed: str) -> str:

@@ -8,8 +8,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from katzrank.base.arrays import Ints
-from katzrank.formats.cells.cells import Cells
-from katzrank.formats.cells.keys import Keys, keys_of, missing
+from katzrank.formats.cells.cells import Cells, Keys, keys_of, missing
 from katzrank.formats.faults import RowFault, refuse_first
 
 _HEX_PAIRS = np.frombuffer(bytes(range(256)).hex().encode(), np.uint16)

@@ -9,14 +9,7 @@ from itertools import pairwise, product
 from katzrank.base.arcs import ArcBatch
 from katzrank.base.errors import InputError
 from katzrank.formats.containers.decoding import TextStream
-from katzrank.formats.documents.network import (
-    DEEPEST_NESTING,
-    TOO_DEEP,
-    Document,
-    Network,
-    load_document,
-    several_graphs,
-)
+from katzrank.formats.documents.network import DEEPEST, SECOND_GRAPH, TOO_DEEP, Document, Network
 from katzrank.formats.faults import shown
 from katzrank.formats.intake import Intake
 
@@ -54,7 +47,7 @@ class _Body:
 
 
 def batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
-    parser = _Parser(load_document(stream, intake), intake)
+    parser = _Parser(Document.load(stream, intake), intake)
     parser.parse()
     if parser.redrawn and intake.options.undirected is None:
         intake.account.doubt(
@@ -89,7 +82,7 @@ class _Parser:
         bodies = [_Body(self._root, {}, 0)]
         while bodies:
             body = bodies[-1]
-            if len(bodies) > DEEPEST_NESTING:
+            if len(bodies) > DEEPEST:
                 raise self._document.fault(self._at, TOO_DEEP)
             if self._kind in ("subgraph", "{"):
                 bodies.append(self._subgraph(body))
@@ -113,7 +106,7 @@ class _Parser:
                 raise self._unexpected("a statement or }")
         self._accept(";")
         if self._kind in ("strict", "graph", "digraph"):
-            raise several_graphs(self._document.place(self._at))
+            raise self._document.fault(self._at, SECOND_GRAPH)
         if self._kind != "end":
             raise self._unexpected("nothing after the graph")
 

@@ -11,14 +11,7 @@ from typing import Any
 from katzrank.base.arcs import ArcBatch
 from katzrank.base.errors import InputError
 from katzrank.formats.containers.decoding import TextStream
-from katzrank.formats.documents.network import (
-    DEEPEST_NESTING,
-    TOO_DEEP,
-    Document,
-    Network,
-    load_document,
-    several_graphs,
-)
+from katzrank.formats.documents.network import DEEPEST, SECOND_GRAPH, TOO_DEEP, Document, Network
 from katzrank.formats.faults import shown
 from katzrank.formats.intake import Intake
 
@@ -32,7 +25,7 @@ _TWO_WAY_IF_DIRECTED = {"0": True, "1": False, "false": True, "true": False}
 
 
 def batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
-    document = load_document(stream, intake)
+    document = Document.load(stream, intake)
     network = Network(document.name, intake, document.place)
     if not re.search(r"graph\s*[\[#]", document.text, re.IGNORECASE):
         raise InputError(f"{document.name} is no GML: it has no `graph [`. Drop --format.")
@@ -52,7 +45,7 @@ def batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
         else:
             graphs += 1
             if graphs > 1:
-                raise several_graphs(document.place(at))
+                raise document.fault(at, SECOND_GRAPH)
             if (word := _direction(fields, "0")) not in _TWO_WAY_IF_DIRECTED:
                 raise document.fault(at, f"`directed` must be 0 or 1, not {shown(word)}.")
             network.two_way = _TWO_WAY_IF_DIRECTED[word]
@@ -89,7 +82,7 @@ def _lists(document: Document) -> Iterator[tuple[str, int, dict[str, Any]]]:
             wanted = "a key" if key is None else f"a value for {shown(key)}"
             raise document.fault(match.start(), f"expected {wanted}, found {shown(token)}.")
         elif first == "[":
-            if len(around) == DEEPEST_NESTING:
+            if len(around) == DEEPEST:
                 raise document.fault(match.start(), TOO_DEEP)
             fields[key] = []
             around.append((key.lower(), match.start(), fields))

@@ -8,13 +8,7 @@ from katzrank.base.arcs import ArcBatch
 from katzrank.base.errors import InputError
 from katzrank.formats.account import Harmless
 from katzrank.formats.containers.decoding import TextStream
-from katzrank.formats.documents.network import (
-    DEEPEST_NESTING,
-    TOO_DEEP,
-    Network,
-    load_bytes,
-    several_graphs,
-)
+from katzrank.formats.documents.network import DEEPEST, SECOND_GRAPH, TOO_DEEP, Network, load_bytes
 from katzrank.formats.faults import shown
 from katzrank.formats.intake import Intake
 
@@ -105,9 +99,9 @@ class XmlReader:
             raise self.fault(f"expected <{self.root}>, found {shown(name)}. Drop --format.")
         if tag == "graph" and len(self.path) == 1:
             if self._graphs:
-                raise several_graphs(self.place)
+                raise self.fault(SECOND_GRAPH)
             self._graphs += 1
-        if len(self.path) == DEEPEST_NESTING:
+        if len(self.path) == DEEPEST:
             raise self.fault(TOO_DEEP)
         self._pieces.clear()
         self.start(tag, attributes)

@@ -13,8 +13,7 @@ from katzrank.base.arcs import ArcBatch
 from katzrank.base.arrays import Floats, Ids, Ints
 from katzrank.base.errors import InputError
 from katzrank.formats.account import Harmless
-from katzrank.formats.cells.cells import Cells
-from katzrank.formats.cells.keys import keys_of
+from katzrank.formats.cells.cells import Cells, keys_of
 from katzrank.formats.cells.meaning import spelt, weights_of, whole_texts
 from katzrank.formats.cells.numbers import NUMBER
 from katzrank.formats.containers.decoding import TextStream
@@ -30,8 +29,9 @@ UNSTATED_DIRECTION = (
 )
 _BATCH = 1 << 16
 LARGEST_DOCUMENT = 1 << 30
-DEEPEST_NESTING = 10_000
-TOO_DEEP = f"it nests deeper than the limit of {DEEPEST_NESTING:,} levels."
+DEEPEST = 10_000
+SECOND_GRAPH = "a second graph begins. Save the one that you want by itself."
+TOO_DEEP = f"it nests deeper than the limit of {DEEPEST:,} levels."
 _ALWAYS_LOADED = 4 << 20
 
 
@@ -254,17 +254,17 @@ class Document:
     name: str
     text: str  # every line end is a line feed
 
+    @classmethod
+    def load(cls, stream: TextStream, intake: Intake) -> "Document":
+        text = load_bytes(stream, intake).decode()
+        return cls(stream.name, text.replace("\r\n", "\n").replace("\r", "\n"))
+
     def place(self, offset: int) -> str:
         line = self.text.count("\n", 0, offset) + 1
         return f"{self.name}, line {line}"
 
     def fault(self, offset: int, cause: str) -> InputError:
         return InputError(f"{self.place(offset)}: {cause}")
-
-
-def load_document(stream: TextStream, intake: Intake) -> Document:
-    text = load_bytes(stream, intake).decode()
-    return Document(stream.name, text.replace("\r\n", "\n").replace("\r", "\n"))
 
 
 def load_bytes(stream: TextStream, intake: Intake) -> bytearray:
@@ -283,7 +283,3 @@ def load_bytes(stream: TextStream, intake: Intake) -> bytearray:
         f"{stream.name} is in a format that is loaded whole, and is larger than the limit of "
         f"{limit >> 20:,} MiB. {more} an edge list, which may have any size."
     )
-
-
-def several_graphs(place: str) -> InputError:
-    return InputError(f"{place}: a second graph begins. Save the one that you want by itself.")

@@ -7,7 +7,7 @@ from katzrank.base.arcs import ArcBatch
 from katzrank.base.errors import UsageError
 from katzrank.formats.account import Harmless
 from katzrank.formats.containers.decoding import TextStream
-from katzrank.formats.documents.network import Document, Network, load_document, several_graphs
+from katzrank.formats.documents.network import SECOND_GRAPH, Document, Network
 from katzrank.formats.faults import check_node_count, quoted, shown
 from katzrank.formats.intake import Intake
 from katzrank.formats.nodes.numbering import Declared
@@ -25,7 +25,7 @@ _PROSE = ("", "network", "description")
 
 
 def batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
-    return _Pajek(load_document(stream, intake), intake).batches()
+    return _Pajek(Document.load(stream, intake), intake).batches()
 
 
 class _Pajek:
@@ -84,7 +84,7 @@ class _Pajek:
             self._entries = 1  # that is the vector's own heading, and the next is a network's
             return
         if section in ("network", "vertices") and self._begun:
-            raise several_graphs(self._document.place(at))
+            raise self._document.fault(at, SECOND_GRAPH)
         if section == "vertices":
             self._count_vertices(rest, at)
         elif section in (*_ARCS, "matrix"):

@@ -12,8 +12,8 @@ from katzrank.base.errors import InputError, UsageError
 from katzrank.formats.account import Account
 from katzrank.formats.cells.conditions import Condition
 from katzrank.formats.cells.meaning import Notation, spelt
-from katzrank.formats.cells.numbers import guess_decimal_mark
 from katzrank.formats.faults import quoted, shown
+from katzrank.formats.guessing.delimiters import guess_decimal_mark
 from katzrank.formats.guessing.samples import Sample
 from katzrank.formats.guessing.titles import (
     DIRECTION,

@@ -1,12 +1,12 @@
-"""What separates the cells of a table, and the items of a list within a cell."""
+"""The signs of a table: those between its cells, between a list's items, and before decimals."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import TypeAlias
 
 from katzrank.base.arrays import Mask
 from katzrank.formats.account import Account
-from katzrank.formats.cells.numbers import INTEGER, NUMBER
+from katzrank.formats.cells.numbers import INTEGER, NUMBER, THOUSANDS_OR_DECIMALS
 from katzrank.formats.guessing.titles import names_values
 from katzrank.formats.text.dialects import BLANKS, NAMES, QUOTE, Dialect, split
 
@@ -138,3 +138,17 @@ def successor_signs(lines: Sequence[str]) -> tuple[str, str | None]:
     long = [line for line in lines if re.search(r"[\s;,|]", line)]
     usual = (mark for mark in NAMES if 2 * sum(mark in line for line in long) > len(long))
     return next(usual, BLANKS), None
+
+
+def guess_decimal_mark(numbers: Iterable[str], delimiter: str) -> tuple[str, str | None]:
+    """The mark that 1,234 or 1.234 may have, and a number that it decides if it is a mere guess."""
+    marked = [number for number in numbers if "," in number or "." in number]
+    unclear = dict.fromkeys(filter(THOUSANDS_OR_DECIMALS.fullmatch, marked))
+    for number in marked:
+        mark = max(".,", key=number.rfind)
+        if number not in unclear and number.count(mark) == 1:
+            return mark, None
+    if delimiter != ";":
+        return ".", None
+    only_points = marked and all("," not in number for number in marked)
+    return "." if only_points else ",", next(iter(unclear), None)

@@ -170,8 +170,8 @@ def _unlike_nodes(sample: Sample, end: int, own: _Pair, rivals: list[int]) -> st
             return "looks like a time" if is_time else "looks like a weight"
     if own.shared:
         return None
-    larger = any(len(contents[at].labels) >= len(it.labels) for at in rivals)
-    if it.kind is Kind.WORDS and larger and _is_few(sample, end, [other]):
+    better = sharing or not all(_is_few(sample, at, [other]) for at in rivals)
+    if it.kind is Kind.WORDS and better and _is_few(sample, end, [other]):
         return f"repeats a few words such as {shown(min(it.labels))}"
     return None
 

@@ -7,6 +7,7 @@ from itertools import chain
 
 from katzrank.base.errors import InputError
 from katzrank.base.options import ReadOptions
+from katzrank.formats import registry
 from katzrank.formats.account import Account
 from katzrank.formats.cells.numbers import INTEGER, NUMBER
 from katzrank.formats.containers.decoding import TextStream
@@ -14,15 +15,6 @@ from katzrank.formats.containers.streams import Stream
 from katzrank.formats.guessing.declarations import BANNER, MetisHeader, read_declarations
 from katzrank.formats.guessing.squares import find_square, judge
 from katzrank.formats.guessing.titles import named_ends, names_columns
-from katzrank.formats.registry import (
-    DELIMITED,
-    ENDINGS,
-    FORMATS,
-    MAGIC,
-    OPENINGS,
-    Format,
-    format_named,
-)
 from katzrank.formats.text.dialects import Dialect
 from katzrank.formats.text.head import Head, read_head
 
@@ -37,30 +29,32 @@ _INTERACTIONS = re.compile(
 _TITLE = re.compile(r"(interaction|relation|edge)?[ _]?type|interaction|relation", re.IGNORECASE)
 
 
-def binary_format(stream: Stream, options: ReadOptions) -> Format | None:
+def binary_format(stream: Stream, options: ReadOptions) -> registry.Format | None:
     """None for what may be text. A magic number overrules --format."""
     if stream.container:
-        return format_named(stream.container)
-    start, stated = stream.peek(128), FORMATS.get(options.format or "")
-    by_magic = (it for magic, it in MAGIC.items() if re.match(magic, start, re.DOTALL))
+        return registry.format_named(stream.container)
+    start, stated = stream.peek(128), registry.FORMATS.get(options.format or "")
+    by_magic = (it for magic, it in registry.MAGIC.items() if re.match(magic, start, re.DOTALL))
     return _first_known(stream, by_magic) or (stated if stated and not stated.is_text else None)
 
 
-def text_format(stream: TextStream, account: Account, earlier: Format | None) -> Format | None:
+def text_format(
+    stream: TextStream, account: Account, earlier: registry.Format | None
+) -> registry.Format | None:
     """None for a blank text. `earlier` is the format of the part before, in a folder."""
     options = account.options
     _refuse_binary(stream)
     if options.format is None:
         if options.delimiter is None and _is_json_lines(stream):
-            return FORMATS["jsonl"]
+            return registry.FORMATS["jsonl"]
         signed = _signed_format(stream)
         # A user who chooses columns takes the lines of these two for a table.
         if signed and not (signed.name in ("dimacs", "ntriples") and _has_columns(options)):
             return signed
     elif options.format == "matrix" and _opens_json(stream):
-        return FORMATS["json"]
-    elif options.format not in DELIMITED and FORMATS[options.format].memory:
-        return FORMATS[options.format]  # a document, whose one line may be of any length
+        return registry.FORMATS["json"]
+    elif options.format not in registry.DELIMITED and registry.FORMATS[options.format].memory:
+        return registry.FORMATS[options.format]  # a document, whose one line may be of any length
     head = read_head(stream, Dialect.stated_in(options).markers)
     if head.is_whole and all(line.is_blank for line in head.lines):
         return None
@@ -69,13 +63,13 @@ def text_format(stream: TextStream, account: Account, earlier: Format | None) ->
             f"The first number of each line of {head.name} was read as a node, but the file looks "
             "like METIS, where it is a neighbour. Give --format metis."
         )
-    if options.format in FORMATS:
-        return FORMATS[options.format]
+    if options.format in registry.FORMATS:
+        return registry.FORMATS[options.format]
     if any(BANNER.match(it.text) or "%%MatrixMarket" in it.text for it in head.lines[:5]):
-        return FORMATS["mtx"]
+        return registry.FORMATS["mtx"]
     if earlier and earlier.name in ("edges", "sif"):
         return earlier
-    return FORMATS[_format_of_rows(stream, head, account)]
+    return registry.FORMATS[_format_of_rows(stream, head, account)]
 
 
 def is_matrix(stream: TextStream, head: Head, account: Account, as_arcs: str) -> bool:
@@ -117,22 +111,22 @@ def _refuse_binary(stream: Stream) -> None:
         )
 
 
-def _signed_format(stream: TextStream) -> Format | None:
+def _signed_format(stream: TextStream) -> registry.Format | None:
     """By how the text opens, however long its lines are; else by its ending."""
     text = re.sub("\r\n?", "\n", stream.peek(_LOOK).decode(errors="replace")) + "\n"
-    by_opening = (it for patterns, it in OPENINGS.items() if _opens(text, *patterns))
+    by_opening = (it for patterns, it in registry.OPENINGS.items() if _opens(text, *patterns))
     by_ending = (
         it
-        for (endings, trace), it in ENDINGS.items()
+        for (endings, trace), it in registry.ENDINGS.items()
         if _has_ending(stream.name, endings) and re.search(trace, text, _FLAGS)
     )
     return _first_known(stream, chain(by_opening, by_ending))
 
 
-def _first_known(stream: Stream, found: Iterator[str]) -> Format | None:
-    if (what := next(found, None)) and what not in FORMATS:
+def _first_known(stream: Stream, found: Iterator[str]) -> registry.Format | None:
+    if (what := next(found, None)) and what not in registry.FORMATS:
         raise InputError(f"{stream.name} is {what}.")
-    return FORMATS.get(what or "")
+    return registry.FORMATS.get(what or "")
 
 
 def _opens(text: str, before: str, opening: str) -> bool:

@@ -10,8 +10,7 @@ import numpy as np
 
 from katzrank.base.arrays import Ints
 from katzrank.base.labels import Integers, Labels, Texts
-from katzrank.formats.cells.cells import Cells, stretches
-from katzrank.formats.cells.keys import Keys, unchecked_keys
+from katzrank.formats.cells.cells import Cells, Keys, stretches, unchecked_keys
 from katzrank.formats.cells.meaning import GAPS
 from katzrank.formats.cells.numbers import INTEGER, parse_numbers
 from katzrank.formats.cells.words import SPACE

@@ -11,20 +11,10 @@ from katzrank.formats.account import Account
 from katzrank.formats.cells.numbers import INTEGER, NUMBER
 from katzrank.formats.containers.bundle import Part
 from katzrank.formats.faults import shown
+from katzrank.formats.guessing import headers
 from katzrank.formats.guessing.columns import Columns
 from katzrank.formats.guessing.declarations import Declarations, read_declarations
 from katzrank.formats.guessing.delimiters import doubt_delimiter, guess_delimiter
-from katzrank.formats.guessing.headers import (
-    Row,
-    Top,
-    cells_in,
-    heads,
-    marked_top,
-    recurs,
-    rows_of,
-    top_of_arcs,
-    usual_width,
-)
 from katzrank.formats.guessing.labels import SPREADSHEET_ERROR
 from katzrank.formats.guessing.samples import Sample
 from katzrank.formats.guessing.titles import columns_given, is_position, names_columns, titles_given
@@ -40,7 +30,7 @@ _AS_ARCS = "If only the first two cells of a line matter, give --format edges."
 @dataclass(frozen=True)
 class Layout:
     dialect: Dialect
-    top: Top
+    top: headers.Top
     titles: tuple[str, ...]  # of every column; empty where there is none
     declared: Declarations
 
@@ -85,15 +75,15 @@ def guess_layout(
         # An attribute that is asked for may turn up only further down.
         titles = ("", "", *dict.fromkeys([*names, *titles_given(options)]))
         dialect = replace(dialect, delimiter=delimiter, fewest=2, tail=2)
-        return Layout(dialect, Top(list(map(Row, plain, ends))), titles, declared)
+        return Layout(dialect, headers.Top(list(map(headers.Row, plain, ends))), titles, declared)
 
     texts = [line.text for line in plain if line.text.strip(',;|\t "')]
     delimiter = stated or guess_delimiter(texts, lambda it: names_columns(it, options), quote)
     dialect = replace(dialect, delimiter=delimiter, loose=delimiter == "\t" and not stated)
-    if not (rows := rows_of(plain, dialect)):
+    if not (rows := headers.rows_of(plain, dialect)):
         return None
-    top = None if options.header is False else marked_top(head, rows, dialect, options)
-    top = top or top_of_arcs(head.name, rows, options, account, keys)
+    top = None if options.header is False else headers.marked_top(head, rows, dialect, options)
+    top = top or headers.top_of_arcs(head.name, rows, options, account, keys)
     width, first = _width(top, options), (top.header or top.body[0]).line
     if width + len(keys) < 2:
         raise InputError(
@@ -110,14 +100,16 @@ def guess_layout(
 def later_layout(first: Layout, head: Head, account: Account, part: Part) -> Layout | None:
     """A part either has a header of its own, or goes on where the last one stopped."""
     options = account.options
-    if not (rows := rows_of(head.plain, first.dialect)):
+    if not (rows := headers.rows_of(head.plain, first.dialect)):
         return None
     row, keys = rows[0], list(part.partition)
-    going_on = replace(first, top=Top(rows))
+    going_on = replace(first, top=headers.Top(rows))
     if header := first.top.header:
-        marked = [Row(it, header.cells) for it in head.opening if it.text == header.line.text]
+        marked = [
+            headers.Row(it, header.cells) for it in head.opening if it.text == header.line.text
+        ]
         if marked or row.cells == header.cells or row.line.text == header.line.text:
-            return replace(going_on, top=Top(rows[not marked :], (*marked, row)[0]))
+            return replace(going_on, top=headers.Top(rows[not marked :], (*marked, row)[0]))
         if names_columns(row.cells, options):
             alike = replace(options, delimiter=first.dialect.delimiter)
             return guess_layout(head, alike, account, keys)
@@ -125,8 +117,9 @@ def later_layout(first: Layout, head: Head, account: Account, part: Part) -> Lay
         return going_on
     is_wordy = row.is_wordy
     repeats = is_wordy and not header and row.cells == first.top.body[0].cells
-    stands_apart = is_wordy and part.is_loose and bool(header) and not recurs(row, rows[1:])
-    if repeats or stands_apart or names_columns(row.cells, options) or heads(row, rows[1:], 2):
+    stands_apart = is_wordy and part.is_loose and bool(header) and not headers.recurs(row, rows[1:])
+    named = names_columns(row.cells, options) or headers.heads(row, rows[1:], labels=2)
+    if repeats or stands_apart or named:
         account.doubt(
             f"{head.name} was read as arcs from its {row} on, which may be a header. If it is "
             "another table, choose the arcs with --member"
@@ -167,14 +160,14 @@ def with_comments_told(
     """The dialect, and the last line above the rows. Among words, `#tag,user` is an arc."""
     options = account.options
     top, opening = layout.top, head.opening
-    labels = cells_in(top.body, columns.source) + cells_in(top.body, columns.target)
+    labels = headers.cells_in(top.body, columns.source) + headers.cells_in(top.body, columns.target)
     numbered = bool(labels) and all(map(INTEGER.fullmatch, labels))
     hashtags, loose = not numbered and options.comment is None, numbered and layout.dialect.loose
     dialect = replace(layout.dialect, hashtags=hashtags, loose=loose)
     if top.last_skipped:
         below = (it for it in head.lines if it.number == top.last_skipped.number + 1 and it.is_rule)
         return dialect, next(below, top.last_skipped)
-    width = usual_width(top.body)
+    width = headers.usual_width(top.body)
     tagged = [it for it in opening if not it.is_comment and len(dialect.split(it.text)) == width]
     if tagged and options.comment is None:
         elsewhere = any(cell.startswith(("#", "%")) for row in top.body for cell in row.cells)
@@ -204,16 +197,16 @@ def taken_for_comment(place: str, comment: str) -> str:
     )
 
 
-def _width(top: Top, options: ReadOptions) -> int:
+def _width(top: headers.Top, options: ReadOptions) -> int:
     if top.header is None:
         # If some row has a column that was asked for, the rows that lack it are at fault.
         asked = max(map(int, filter(is_position, columns_given(options))), default=0)
         having = [len(row.cells) for row in top.body if len(row.cells) >= asked]
-        return max(usual_width(top.body), min(having, default=0))
+        return max(headers.usual_width(top.body), min(having, default=0))
     # A header may lack a title above the row names. Columns chosen by title would be off by one.
     by_number = all((wish or "").isdecimal() for wish in (options.source, options.target))
     untitled = by_number or not names_columns(top.titles, options)
-    return max(len(top.titles), usual_width(top.body) if untitled else 0)
+    return max(len(top.titles), headers.usual_width(top.body) if untitled else 0)
 
 
 def _with_widths(name: str, layout: Layout, account: Account) -> Dialect:
@@ -242,7 +235,7 @@ def _with_widths(name: str, layout: Layout, account: Account) -> Dialect:
     return replace(dialect, fewest=min(2, width), advice=advice)
 
 
-def _are_lists(rows: list[Row]) -> bool:
+def _are_lists(rows: list[headers.Row]) -> bool:
     """Whether the rows have many lengths, and nodes after their second cell."""
     nodes = {cell for row in rows for cell in row.cells[:2]}
     further = [cell for row in rows for cell in row.cells[2:] if cell]

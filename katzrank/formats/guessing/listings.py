@@ -2,21 +2,18 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from katzrank.base.errors import InputError
+from katzrank.formats.account import Account
 from katzrank.formats.cells.meaning import GAPS
 from katzrank.formats.cells.numbers import INTEGER, NUMBER
 from katzrank.formats.faults import shown
-from katzrank.formats.guessing.delimiters import (
-    WHOLE,
-    Knows,
-    delimiter_by_nodes,
-    delimiter_by_values,
-)
+from katzrank.formats.guessing import delimiters
+from katzrank.formats.guessing.delimiters import WHOLE, Knows
 from katzrank.formats.guessing.headers import Row, Top, cells_in, rows_of, top_of_listing
 from katzrank.formats.guessing.samples import Contents, Kind
 from katzrank.formats.guessing.titles import (
@@ -30,7 +27,7 @@ from katzrank.formats.guessing.titles import (
     names_values,
 )
 from katzrank.formats.rankings.table import COLUMNS, ID_COLUMN
-from katzrank.formats.text.dialects import BLANKS, JSON, NAMES, QUOTE, Dialect, split
+from katzrank.formats.text.dialects import ANY_WIDTH, BLANKS, JSON, NAMES, QUOTE, Dialect, split
 from katzrank.formats.text.head import Head, Line
 
 _WORD = re.compile(r"(?!(inf|infinity|true|false)$)[^\W\d]", re.IGNORECASE)
@@ -63,7 +60,7 @@ class Listing:
     def cells(self, column: int) -> list[str]:
         return cells_in(self.top.body, column)
 
-    def node_column(self, knows: Knows) -> int:
+    def node_column(self, knows: delimiters.Knows) -> int:
         """The one that is titled so; else the one that has most of the graph's nodes."""
         known = [knows(list(set(self.cells(at)))).sum() for at in range(len(self.titles))]
         if self.has_row_numbers and known[0]:
@@ -71,7 +68,9 @@ class Listing:
         return int(np.argmax(known or [0])) if self.id_column is None else self.id_column
 
 
-def guess_listing(lines: list[Line], hint: str | None, knows: Knows, quote: str = QUOTE) -> Listing:
+def guess_listing(
+    lines: list[Line], hint: str | None, knows: delimiters.Knows, quote: str = QUOTE
+) -> Listing:
     """Without a header or the graph's nodes to show a table, each line is one cell."""
     texts = [line.text for line in lines]
     numbers = [bool(INTEGER.match(text.strip())) for text in texts[1:]]
@@ -82,14 +81,67 @@ def guess_listing(lines: list[Line], hint: str | None, knows: Knows, quote: str 
             sure = delimiter != BLANKS or (all(numbers) and top.titles[0].lower() in ID_TITLES)
             if sure:
                 return Listing(delimiter, top)
-    delimiter = hint or delimiter_by_nodes(texts, knows, 0, share=0.5)
+    delimiter = hint or delimiters.delimiter_by_nodes(texts, knows, 0, share=0.5)
     if not hint and sum(len(split(text, delimiter, quote)) < 2 for text in texts) > 1:
-        delimiter = WHOLE
+        delimiter = delimiters.WHOLE
     rows = rows_of(lines, Dialect(delimiter, quote=quote))
     untitled = texts[:1] == ['"x"'] or (texts[:1] == ["0"] and bool(numbers) and not any(numbers))
     top = top_of_listing(rows, lambda cells: len(cells) == 1 and (untitled or names_nodes(cells)))
     is_node = len(top.titles) > 1 and knows(top.titles[:1]).any()
     return Listing(delimiter, Top(rows) if is_node else top)
+
+
+def table_of_nodes(
+    listing: Listing, name: str, knows: Knows, has_texts: bool, account: Account
+) -> tuple[Listing, int]:
+    """For --nodes, whose lines may all be new to the graph: how to read it, and which column."""
+    body, named = listing.top.body, listing.name_column
+    if header := listing.top.header:
+        column = listing.node_column(knows)
+        if listing.has_row_numbers and not column:  # they may be nodes by chance, so go by kind
+            numbered = named and all(map(INTEGER.fullmatch, listing.cells(named)))
+            column = named or 1 if has_texts or numbered else 0
+        which = f", and column {column + 1} for the nodes" * (len(listing.titles) > 1)
+        account.note(f"Took {name}, {header} for a header{which}.")
+        return listing, column
+    if not body:
+        return listing, 0
+    known, whole = knows([row.cells[0] for row in body]), not any(row.cells[1:] for row in body)
+    signs = [it for it in NAMES if all(split(row.line.text, it)[1:] for row in body)]
+    signs *= whole and not known.any()
+    for sign in signs:
+        if all(INTEGER.fullmatch(split(row.line.text, sign)[0]) for row in body):
+            account.note("Only the number that begins each line of --nodes was read.")
+            return replace(listing, delimiter=sign), 0
+    apart = len(body) > 2 and body[0].is_wordy and not known[0]
+    if set(signs) - {BLANKS} or (apart and (known[1:].all() or (known.any() and not whole))):
+        account.doubt(
+            f"{name}, {body[0]} was taken for a node. If it is a header or a table's row, "
+            "title the column of nodes `id`; if not, give --verbatim.",
+            settled_by="verbatim",
+        )
+    return listing, 0
+
+
+def table_of_names(listing: Listing, knows: Knows) -> tuple[Dialect, int | None, int]:
+    """For --names: the column of ids, unless the rows are in node order, and that of names."""
+    top, delimiter = listing.top, listing.delimiter
+    width = len(top.titles) or (len(top.body[0].cells) if top.body else 1)
+    if width == 1 and top.header:
+        return Dialect(WHOLE, markers=""), None, 0
+    if width == 1 and delimiter == WHOLE:  # every line is a name, whatever it holds
+        return Dialect("\0", quote="", markers="", literal=True), None, 0
+    ids, names = listing.node_column(knows), listing.name_column
+    if listing.id_column is None and listing.has_row_numbers and width == 2:
+        ids = 0
+    if names is None or names == ids:
+        names = next((at for at in range(listing.has_row_numbers, max(width, 2)) if at != ids), 0)
+    # Names hold commas and blanks, so without a header they may run to the end of the line.
+    ragged = not top.header and delimiter != "\t" and min(len(row.cells) for row in top.body) <= 2
+    tail = names if ragged or delimiter == BLANKS else ANY_WIDTH
+    advice = f"Write id{delimiter}name.".replace("\t", "<TAB>")
+    dialect = Dialect(delimiter, max(ids, names) + 1, hashtags=True, markers="#", advice=advice)
+    return replace(dialect, tail=tail), ids, names
 
 
 def value_layout(head: Head) -> tuple[Listing, int | None, int]:
@@ -102,7 +154,7 @@ def value_layout(head: Head) -> tuple[Listing, int | None, int]:
     if not lines:
         raise InputError(f"{head.name} holds no values.")
     _refuse_other_contents(head, lines)
-    delimiter = head.hint or delimiter_by_values([line.text for line in lines])
+    delimiter = head.hint or delimiters.delimiter_by_values([line.text for line in lines])
     rows = [Row(line, split(line.text, delimiter)) for line in lines]
     if len(rows[0].cells) > 2 and not rows[0].cells[-1]:  # a trailing delimiter
         rows[0] = Row(rows[0].line, rows[0].cells[:-1])

@@ -1,4 +1,4 @@
-"""Which files of a folder or an archive hold the arcs."""
+"""Which files of a folder or an archive hold the arcs, and which sheet of a workbook."""
 
 import contextlib
 import os
@@ -12,7 +12,8 @@ from katzrank.base.errors import InputError
 from katzrank.formats.account import Account, Harmless
 from katzrank.formats.containers.bundle import Bundle, Folder, Part, Selection, base_name, is_litter
 from katzrank.formats.containers.lakes import committed, lake_selection, refuse_piece_of_lake
-from katzrank.formats.faults import listed
+from katzrank.formats.faults import listed, quoted
+from katzrank.formats.guessing.titles import named_ends
 
 _NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__"
 _PACKED = re.compile(r"\.(gz|bz2|xz|zst|lz4)$")
@@ -25,6 +26,7 @@ _ARCS = re.compile(
 _NODES = re.compile(r"(^|[^a-z])(nodes?|nodelist|vertices|vertex|elements)([^a-z]|$)|\.v$")
 _ABOUT_NODES = re.compile(r"features?|labels?|names?|attr|target|meta|graph_idx|gprops|\.types$")
 _SUITESPARSE_EXTRA = re.compile(r"_(b|x|c|lo|hi|z0|coord|nodename|Zeros)(_\d+)?\.(mtx|txt)")
+_SQUARE = re.compile(rb"'shape': \((\d+), \1\)")  # in the header of a .npy
 _SMALL_WORD = re.compile(rb"\b(the|of|and|is|are|in|to|by|for|from|this|that|as|with|if|you)\b")
 
 
@@ -64,13 +66,34 @@ def select(bundle: Bundle, member: str | None, account: Account, is_archive: boo
     return Selection([replace(it, is_loose=is_loose) for it in _parts(kept)], (*others, *log))
 
 
+def choose_sheet(name: str, tops: dict[str, list[Any]], account: Account) -> str:
+    """Given the first rows of each: the only one, or the only one named or headed as arcs are."""
+    named = [title for title in tops if _is_named_for_arcs(title)]
+    headed = [it for it in tops if any(named_ends([*map(str, row)]) for row in tops[it])]
+    likely = named if set(named) >= set(headed) else [] if named else headed
+    if len(likely := likely or list(tops)) > 1:
+        raise InputError(f"{name} has the sheets {quoted(list(tops))}. Choose one with --sheet.")
+    if others := [title for title in tops if title != likely[0]]:
+        account.pass_over(
+            Harmless.COMPANIONS, f"the sheet {likely[0]!r}, and left out {quoted(others)}"
+        )
+    if nodes := [*filter(_is_named_for_nodes, others)]:
+        account.doubt(_doubt_about_nodes(f"The sheet {quoted(nodes)}", "--sheet"), "nodes")
+    if alike := [title for title in others if tops[title][0] == tops[likely[0]][0]]:
+        account.doubt(
+            f"The sheet {quoted(alike)} was left out, but has the columns of {likely[0]!r}. "
+            "Name one with --sheet, or join them."
+        )
+    return likely[0]
+
+
 def _account_for_others(
     bundle: Bundle, kept: list[str], others: list[str], account: Account
 ) -> None:
     left_out = listed([*map(base_name, others)])
     account.pass_over(Harmless.COMPANIONS, f"{listed(kept)}, and left out {left_out}")
-    if node_lists := [file for file in others if is_named_for_nodes(base_name(file))]:
-        account.doubt(doubt_about_nodes(listed(node_lists), "--member"), settled_by="nodes")
+    if node_lists := [file for file in others if _is_named_for_nodes(base_name(file))]:
+        account.doubt(_doubt_about_nodes(listed(node_lists), "--member"), settled_by="nodes")
     titles = _titles(bundle, kept[0])
     if alike := [it for it in others if titles and _titles(bundle, it) == titles]:
         account.doubt(
@@ -91,16 +114,16 @@ def _titles(bundle: Bundle, file: str) -> Any:
     return None
 
 
-def is_named_for_arcs(name: str) -> bool:
+def _is_named_for_arcs(name: str) -> bool:
     return bool(_ARCS.search(name.lower()))
 
 
-def is_named_for_nodes(name: str) -> bool:
+def _is_named_for_nodes(name: str) -> bool:
     name = name.lower()
-    return bool(_NODES.search(name)) and not (is_named_for_arcs(name) or _ABOUT_NODES.search(name))
+    return bool(_NODES.search(name)) and not (_is_named_for_arcs(name) or _ABOUT_NODES.search(name))
 
 
-def doubt_about_nodes(left_out: str, option: str) -> str:
+def _doubt_about_nodes(left_out: str, option: str) -> str:
     return (
         f"{left_out} may list nodes that have no arcs, and those were not ranked. "
         f"Name the arcs with {option}; add such nodes with --nodes."
@@ -164,16 +187,13 @@ def _arcs_beside_nodes(files: list[str]) -> list[str]:
     shared = len(os.path.commonprefix(paths))  # noqa: RUF071
     shared = max(0, *(paths[0].rfind(mark, 0, shared) for mark in "/_-."))
     own = dict(zip(files, (_PACKED.sub("", it[shared:].lower()) for it in paths), strict=True))
-    arcs = [file for file in files if is_named_for_arcs(own[file]) or _ending(file) == ".mtx"]
+    arcs = [file for file in files if _is_named_for_arcs(own[file]) or _ending(file) == ".mtx"]
     rest = (own[file] for file in set(files) - set(arcs))
     return arcs if all(_NODES.search(name) or _ABOUT_NODES.search(name) for name in rest) else files
 
 
 def _is_prose(bundle: Bundle, file: str) -> bool:
-    start = b""
-    if _ending(file) in ("", ".txt"):
-        with contextlib.suppress(Exception), bundle.open(file) as content:  # its reader will tell
-            start = content.read(1 << 12)
+    start = _start(bundle, file) if _ending(file) in ("", ".txt") else b""
     lines = [line for line in start.splitlines() if line.strip()[:1] not in b"#%"]
     if lines[1:] and any(all(mark in line for line in lines[:-1]) for mark in b"\t,;|"):
         return False
@@ -187,19 +207,13 @@ def _refuse_rivals(bundle: Bundle, files: list[str], is_archive: bool) -> None:
             first = "Unpack it, and name" if is_archive else "Name"
             raise InputError(f"{bundle.name} holds a BVGraph. {first} {listed([file])}.")
     if is_archive and all(file.endswith(".npy") for file in files):
-        squares = [file for file in files if _is_square_array(bundle, file)]
-        raise InputError(
-            f"{bundle.name} holds arrays of numpy's ({listed(files)}), and no sparse matrix. "
-            + (
-                f"Give --member {listed(squares[:1])}, if that is the graph."
-                if squares
-                else "Save the graph with scipy.sparse.save_npz, or its arcs with numpy.savetxt."
-            )
-        )
+        advice = "Save the graph with scipy.sparse.save_npz, or its arcs with numpy.savetxt"
+        if squares := [it for it in files if _SQUARE.search(_start(bundle, it))]:
+            advice = f"Give --member {listed(squares[:1])}, if that is the graph"
+        raise InputError(f"{bundle.name} holds numpy's arrays {listed(files)}. {advice}.")
     homes = {_KEY_FOLDER.sub("", file).rpartition("/")[0] for file in files}
-    several_konect = any(base_name(file).startswith("meta.") for file in bundle.files) and all(
-        base_name(file).startswith("out.") for file in files
-    )
+    several_konect = any(base_name(file).startswith("meta.") for file in bundle.files)
+    several_konect &= all(base_name(file).startswith("out.") for file in files)
     if len(homes) > 1 or several_konect or (is_archive and not _are_named_as_parts(files)):
         raise InputError(
             f"{bundle.name} holds {len(files):,} files that could be the graph: {listed(files)}. "
@@ -207,10 +221,10 @@ def _refuse_rivals(bundle: Bundle, files: list[str], is_archive: bool) -> None:
         )
 
 
-def _is_square_array(bundle: Bundle, file: str) -> bool:
-    with contextlib.suppress(Exception), bundle.open(file) as content:
-        return bool(re.search(rb"'shape': \((\d+), \1\)", content.read(256)))
-    return False
+def _start(bundle: Bundle, file: str) -> bytes:
+    with contextlib.suppress(Exception), bundle.open(file) as content:  # its reader will tell
+        return content.read(1 << 12)
+    return b""
 
 
 def _are_named_as_parts(files: list[str]) -> bool:
@@ -221,7 +235,7 @@ def _role(file: str) -> tuple[str, bool, bool]:
     """What a name says of a file. The parts of one table all say the same."""
     name = base_name(file).lower()
     about_nodes = bool(_NODES.search(name) or _ABOUT_NODES.search(name))
-    return _ending(file), is_named_for_arcs(name), about_nodes
+    return _ending(file), _is_named_for_arcs(name), about_nodes
 
 
 def _parts(files: list[str]) -> list[Part]:
@@ -231,10 +245,8 @@ def _parts(files: list[str]) -> list[Part]:
 def _partition(file: str) -> dict[str, str | None]:
     """Hive's key=value folders, in which %XX escapes a byte."""
     pairs = (folder.split("=", 1) for folder in file.split("/")[:-1] if "=" in folder)
-    return {
-        _unescaped(key): None if value == _NULL_PARTITION else _unescaped(value)
-        for key, value in pairs
-    }
+    keys = {_unescaped(key): value for key, value in pairs}
+    return {key: None if it == _NULL_PARTITION else _unescaped(it) for key, it in keys.items()}
 
 
 def _unescaped(text: str) -> str:

@@ -12,7 +12,7 @@ from katzrank.base.arcs import ArcBatch
 from katzrank.base.arrays import Floats, Ints
 from katzrank.base.errors import InputError
 from katzrank.formats.account import Harmless
-from katzrank.formats.cells.keys import Keys
+from katzrank.formats.cells.cells import Keys
 from katzrank.formats.cells.meaning import Notation, binary_weights
 from katzrank.formats.containers.archives import Zip
 from katzrank.formats.containers.streams import Packed, Stream

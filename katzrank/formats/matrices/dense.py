@@ -12,11 +12,11 @@ from katzrank.base.arcs import ArcBatch
 from katzrank.base.arrays import Floats, Ids, Ints
 from katzrank.base.errors import InputError
 from katzrank.base.labels import Labels
-from katzrank.formats.cells.cells import Cells
-from katzrank.formats.cells.keys import Keys, keys_of
+from katzrank.formats.cells.cells import Cells, Keys, keys_of
 from katzrank.formats.cells.meaning import Notation, weights_of
 from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.faults import RowFault, located, shown
+from katzrank.formats.guessing.delimiters import guess_decimal_mark
 from katzrank.formats.guessing.squares import NOTHING, WIDEST, Square, find_square
 from katzrank.formats.intake import TWO_MODE, Intake
 from katzrank.formats.matrices.arrays import entry_notation
@@ -65,10 +65,9 @@ def batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
             f"{name} has {len(square.titles):,} titles above {square.size:,} columns. {_NOT_DENSE}"
         )
     matrix = (_TwoModes if intake.options.bipartite else _OneMode)(square, name, intake)
-    pointed = any("." in cell for row in square.corner for cell in row)
-    notation = entry_notation(intake)
-    if square.delimiter == ";" and not (pointed or notation.stated):
-        notation = replace(notation, mark=",")
+    notation, corner = entry_notation(intake), [cell for row in square.corner for cell in row]
+    if not notation.stated:
+        notation = replace(notation, mark=guess_decimal_mark(corner, square.delimiter)[0])
     count = empty = unknown = 0
     parse = partial(_parse, square, notation)
     for block, rows in parse_blocks(stream, square.last_skipped, parse, intake.resources):

@@ -2,8 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -11,8 +9,7 @@ from katzrank.base.arcs import ArcBatch
 from katzrank.base.arrays import Floats, Ids, Ints, Mask
 from katzrank.base.errors import InputError
 from katzrank.formats.account import Harmless
-from katzrank.formats.cells.cells import Cells
-from katzrank.formats.cells.keys import Keys, keys_of
+from katzrank.formats.cells.cells import Cells, Keys, keys_of
 from katzrank.formats.cells.meaning import weights_of
 from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.faults import refuse_first, shown
@@ -21,7 +18,7 @@ from katzrank.formats.guessing.delimiters import successor_signs
 from katzrank.formats.intake import Intake
 from katzrank.formats.text.blocks import Block, parse_blocks
 from katzrank.formats.text.dialects import BLANKS, NAMES, Dialect, stated_delimiter
-from katzrank.formats.text.head import read_head
+from katzrank.formats.text.head import Line, read_head
 from katzrank.formats.text.scanning import keep_rows, split_lists
 
 _NOT_METIS = "If it is an edge list, give --format edges."
@@ -71,39 +68,15 @@ def graph_txt_batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
         raise InputError(
             f"{head.place(first)}: expected a count of nodes, found {shown(first.text)}."
         )
-    nodes = int(first.text)
-    intake.declare_nodes(nodes, nodes, 0, head.place(first))
-
-    def parse(block: Block) -> tuple[Keys, Ints]:
-        cells, line_starts = split_lists(block, BLANKS)
-        return keys_of(cells, "node"), np.searchsorted(block.line_ends(), line_starts)
-
-    lists = 0
+    nodes, lists = int(first.text), 0
     advice = "If the arcs are listed in pairs below a count, give --format edges --header."
-    for block, (keys, lines) in parse_blocks(stream, first, parse, intake.resources):
-        if len(keys):
-            with block.blamed():
-                sources = lists + lines
-                refuse_first(
-                    sources >= nodes, lambda _: f"line 1 announces only {nodes:,} nodes. {advice}"
-                )
-                targets = intake.numbering.number(keys)
-            yield ArcBatch(sources.astype(np.uint32), targets)
-        lists += block.lines
+    for batch, lists in _lists(stream, first, MetisHeader(nodes, 0, 0, 1), 0, advice, intake):  # noqa: B007
+        yield batch
     if lists < nodes - 1:  # an empty last list may have lost its line end
         raise InputError(
             f"{head.place(first)}: {nodes:,} nodes are announced, but {lists:,} lines follow. "
             f"Is the file truncated? {advice}"
         )
-
-
-@dataclass(frozen=True)
-class _Lists:
-    count: int
-    owners: Ints  # for each neighbour, its list
-    neighbours: Keys
-    weights: Floats | None
-    exact: bool
 
 
 def metis_batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
@@ -113,25 +86,12 @@ def metis_batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
         found = shown(head.plain[0].text) if head.plain else "nothing"
         raise InputError(f"{head.name}: expected METIS's `nodes edges [fmt]`, found {found}.")
     place = head.place(head.plain[0])
-    intake.declare_nodes(header.nodes, header.nodes, 1, place)
     lists = arcs = loops = imbalance = 0
-    parse = partial(_parse_metis, header=header, intake=intake)
-    for block, parsed in parse_blocks(stream, head.plain[0], parse, intake.resources):
-        if len(parsed.owners):
-            with block.blamed():
-                refuse_first(
-                    lists + parsed.owners >= header.nodes,
-                    lambda _: f"the header announces only {header.nodes:,} nodes. {_NOT_METIS}",
-                )
-                targets = intake.numbering.number(parsed.neighbours)
-            sources = (lists + parsed.owners).astype(np.uint32)
-            arcs += len(sources)
-            loops += int(np.count_nonzero(sources == targets))
-            imbalance += _digest(sources, targets, parsed.weights)
-            imbalance -= _digest(targets, sources, parsed.weights)
-            intake.exact_weights &= parsed.exact
-            yield ArcBatch(sources, targets, parsed.weights)
-        lists += parsed.count
+    for batch, lists in _lists(stream, head.plain[0], header, 1, _NOT_METIS, intake):  # noqa: B007
+        sources, targets, weights = batch.sources, batch.targets, batch.weights
+        arcs, loops = arcs + len(sources), loops + int(np.count_nonzero(sources == targets))
+        imbalance += _digest(sources, targets, weights) - _digest(targets, sources, weights)
+        yield batch
     counts = [2 * header.edges, 2 * header.edges - loops]
     counts += [header.edges] * (intake.options.undirected is not None)
     if arcs not in counts:  # lines at the end may be lost only if they were empty
@@ -154,28 +114,42 @@ def metis_batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
     intake.undirected = True
 
 
-def _parse_metis(block: Block, header: MetisHeader, intake: Intake) -> _Lists:
-    cells, line_starts = split_lists(block, BLANKS)
-    ends = block.line_ends()
-    lines = np.searchsorted(ends, line_starts)
-    widths = np.bincount(lines, minlength=len(ends))
-    text = block.text[: block.size]
-    is_list = np.ones(len(ends), np.bool_)  # a blank line is one, and a comment is not
-    is_list[np.searchsorted(ends, np.flatnonzero((text == ord("%")) | (text == ord("#"))))] = False
-    is_list |= widths > 0
-    spare = widths - header.skipped
-    refuse_first(
-        ((spare < 0) | (spare % header.step > 0))[lines],
-        lambda _: "a weight that the header announces is missing.",
-    )
-    ranks = np.arange(len(cells)) - (np.cumsum(widths) - spare)[lines]
-    kept = (ranks >= 0) & (ranks % header.step == 0)
-    (neighbours,) = keep_rows(block, kept, [cells])
-    weights, exact = None, True
-    if header.step == 2 and not intake.options.unweighted:
-        weights, exact = weights_of(cells.where(np.flatnonzero(kept) + 1), intake.notation)
-    owners = (np.cumsum(is_list) - 1)[lines[kept]]
-    return _Lists(int(is_list.sum()), owners, keys_of(neighbours, "node"), weights, exact)
+def _lists(
+    stream: TextStream, above: Line, header: MetisHeader, first: int, advice: str, intake: Intake
+) -> Iterator[tuple[ArcBatch, int]]:
+    """Each line lists the successors of the next node. With each batch, the lists so far."""
+
+    def parse(block: Block) -> tuple[int, Ints, Keys, Floats | None, bool]:
+        cells, line_starts = split_lists(block, BLANKS)
+        ends, text = block.line_ends(), block.text[: block.size]
+        lines = np.searchsorted(ends, line_starts)
+        widths = np.bincount(lines, minlength=len(ends))
+        is_list = np.ones(len(ends), np.bool_)  # a blank line is one, and a comment is not
+        marks = np.flatnonzero((text == ord("%")) | (text == ord("#")))
+        is_list[np.searchsorted(ends, marks)] = False
+        is_list |= widths > 0
+        spare = widths - header.skipped
+        short = (spare < 0) | (spare % header.step > 0)
+        refuse_first(short[lines], lambda _: "a weight that the header announces is missing.")
+        ranks = np.arange(len(cells)) - (np.cumsum(widths) - spare)[lines]
+        kept = (ranks >= 0) & (ranks % header.step == 0)
+        (successors,) = keep_rows(block, kept, [cells])
+        weights, exact = None, True
+        if header.step == 2 and not intake.options.unweighted:
+            weights, exact = weights_of(cells.where(np.flatnonzero(kept) + 1), intake.notation)
+        owners = (np.cumsum(is_list) - 1)[lines[kept]]
+        return int(is_list.sum()), owners, keys_of(successors, "node"), weights, exact
+
+    nodes, lists = header.nodes, 0
+    intake.declare_nodes(nodes, nodes, first, f"{stream.name}, line {above.number}")
+    too_many = f"line {above.number} announces only {nodes:,} nodes. {advice}"
+    for block, parsed in parse_blocks(stream, above, parse, intake.resources):
+        count, owners, keys, weights, exact = parsed
+        with block.blamed():
+            refuse_first(lists + owners >= nodes, lambda _: too_many)
+            batch = ArcBatch((lists + owners).astype(np.uint32), intake.number(keys), weights)
+        lists, intake.exact_weights = lists + count, intake.exact_weights and exact
+        yield batch, lists
 
 
 def _digest(sources: Ids, targets: Ids, weights: Floats | None) -> int:

@@ -10,10 +10,10 @@ from katzrank.base.arcs import ArcBatch
 from katzrank.base.arrays import Floats, Ints
 from katzrank.base.errors import InputError, UsageError
 from katzrank.formats.account import Harmless
-from katzrank.formats.cells.keys import Keys
+from katzrank.formats.cells.cells import Keys
 from katzrank.formats.cells.meaning import weights_of
 from katzrank.formats.containers.decoding import TextStream
-from katzrank.formats.faults import shown
+from katzrank.formats.faults import check_count, shown
 from katzrank.formats.guessing.columns import Columns
 from katzrank.formats.guessing.declarations import BANNER
 from katzrank.formats.intake import Intake
@@ -100,7 +100,7 @@ def _entry_batches(
         with block.blamed():
             batch = reader.take(replace(rows, exact=rows.exact or intake.options.unweighted))
         yield as_pattern(batch, intake) if intake.options.unweighted else batch
-    _check_count(stream, size_line, entries, found)
+    check_count(f"{stream.name}, line {size_line.number}", entries, found)
 
 
 def _dense_batches(
@@ -121,13 +121,4 @@ def _dense_batches(
             columns = np.searchsorted(ends, places, side="right")
             at = Keys(rows - (ends[columns] - places) + 1), Keys(columns + 1)
             yield entry_batch(*at, values[values != 0], exact, intake)
-    _check_count(stream, size_line, entries, found)
-
-
-def _check_count(stream: TextStream, size_line: Line, announced: int, found: int) -> None:
-    if found != announced:
-        advice = "Is it truncated?" if found < announced else "Mend the count."
-        raise InputError(
-            f"{stream.name}, line {size_line.number}: the file announces {announced:,} entries but "
-            f"lists {found:,}. {advice} If it is a plain edge list, give --format edges."
-        )
+    check_count(f"{stream.name}, line {size_line.number}", entries, found)

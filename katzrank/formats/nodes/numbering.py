@@ -1,5 +1,6 @@
 """Ids for labels while a file is read, and the nodes in their order once it has been."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from katzrank.base.arrays import Ids, Mask
 from katzrank.base.errors import InputError
 from katzrank.base.labels import Integers, Labels, Positions, Texts
-from katzrank.formats.cells.keys import Keys
+from katzrank.formats.cells.cells import Keys
 from katzrank.formats.cells.numbers import parse_numbers
 from katzrank.formats.faults import MOST_NODES, RowFault, check_node_count, refuse_first, shown
 from katzrank.formats.nodes.order import as_texts, joined, text_order
@@ -244,3 +245,10 @@ def _prefixed(labels: Labels, prefix: str) -> Texts:
         data[offsets[:-1] + place], is_label[offsets[:-1] + place] = letter, False
     data[is_label] = labels.data
     return Texts(offsets, data)
+
+
+BY_IDS: dict[str, Callable[[int], Numbering]] = {
+    "label": ByLabel,
+    "integer": ByValue,
+    "index": ByIndex,
+}

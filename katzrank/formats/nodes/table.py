@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from katzrank.base.arrays import Bytes, Ids, Ints, Mask
 from katzrank.base.labels import Texts
-from katzrank.formats.cells.cells import Cells, Offsets
-from katzrank.formats.cells.keys import Keys, scramble
+from katzrank.formats.cells.cells import Cells, Keys, Offsets, scramble
 from katzrank.formats.cells.words import PADDING, Word, low_bytes, signed, word_at
 from katzrank.formats.faults import LONGEST_LABEL
 from katzrank.kernels import inlined, kernel

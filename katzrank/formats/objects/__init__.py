@@ -60,17 +60,13 @@ def _with_own_nodes(graph: Any, options: ReadOptions, resources: Resources) -> A
     if _is(graph, "igraph", "Graph"):
         return IGraph(graph, options)
     as_matrix = options.format == "matrix" or (options.bipartite and _is_wide(graph, options))
-    if as_matrix and _is(graph, "pandas", "DataFrame"):
-        from katzrank.formats.objects.arrays import MatrixArcs
-
-        return MatrixArcs(graph, options, resources)
     is_dense = as_matrix and isinstance(graph, np.ndarray | list)
     if is_dense or (options.matrix and is_square(graph)):
         from scipy.sparse import coo_array
 
         graph = coo_array(np.asarray(graph))
-    if hasattr(type(graph), "tocoo"):
-        from katzrank.formats.objects.arrays import MatrixArcs
+    if hasattr(type(graph), "tocoo") or (as_matrix and _is(graph, "pandas", "DataFrame")):
+        from katzrank.formats.objects.matrices import MatrixArcs
 
         return MatrixArcs(graph, options, resources)
     return None

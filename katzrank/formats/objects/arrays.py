@@ -1,4 +1,4 @@
-"""Arrays in memory: a matrix, or a row for each arc with its source, target and perhaps weight."""
+"""An array with a row for each arc: source, target and perhaps weight."""
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
@@ -7,21 +7,16 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from katzrank.base.arcs import ArcBatch, ArcSource, Reading
+from katzrank.base.arcs import ArcSource
 from katzrank.base.errors import UsageError
 from katzrank.base.options import ReadOptions, Resources
 from katzrank.formats.guessing.samples import SAMPLE_ROWS
 from katzrank.formats.intake import TWO_MODE, Intake
-from katzrank.formats.listings.nodes import add_nodes
-from katzrank.formats.matrices.arrays import sparse_batches
 from katzrank.formats.objects.pairs import Pairs
 from katzrank.formats.objects.tables import TableArcs
-from katzrank.formats.registry import FORMATS
 from katzrank.formats.tables.arrow import BATCH_ROWS, Table
-from katzrank.formats.tables.rows import as_matrix
 
 _AS_MATRIX = "Give --format matrix"
-_NAME = "the matrix"
 
 
 def read_array(
@@ -77,23 +72,3 @@ def _column_names(shape: tuple[int, ...], options: ReadOptions) -> list[str]:
             raise UsageError(f"an array of arcs is m × 2, not {rows} × {width}. {advice}.")
         raise UsageError(f"an array of arcs is m × 2, not {rows} × {width}. {TWO_MODE}")
     raise UsageError(f"an array of arcs is m × 2, or m × 3 with weights, not of the shape {shape}.")
-
-
-class MatrixArcs:
-    def __init__(self, matrix: Any, options: ReadOptions, resources: Resources) -> None:
-        self._matrix, self._intake = matrix, Intake(options, resources)
-
-    def batches(self) -> Iterator[ArcBatch]:
-        matrix, intake = self._matrix, self._intake
-        if hasattr(type(matrix), "tocoo"):
-            FORMATS["npz"].check(intake.options, _NAME)
-            intake.facts["format"] = "scipy"
-            return sparse_batches(matrix, _NAME, intake)
-        intake.account.options = replace(intake.options, header=True)
-        rows = [["", *map(str, matrix.columns)]]
-        rows += ([str(label), *row] for label, *row in matrix.itertuples())
-        return as_matrix(_NAME, rows, intake) or iter(())
-
-    def finish(self) -> Reading:
-        add_nodes(self._intake)
-        return self._intake.finish(_NAME)

@@ -65,14 +65,8 @@ class _Network(ABC):
                 weights, self._exact = real_weights(values, self._options)
         elif self._options.weight is not None and len(sources):
             raise InputError(f"--weight {self._attribute!r}: no edge has that attribute.")
-        if self._undirected:
-            proper = sources != targets
-            sources, targets = (
-                np.append(sources, targets[proper]),
-                np.append(targets, sources[proper]),
-            )
-            weights = None if weights is None else np.append(weights, weights[proper])
-        yield ArcBatch(sources, targets, weights)
+        batch = ArcBatch(sources, targets, weights)
+        yield batch.with_mirrors() if self._undirected else batch
 
     def finish(self) -> Reading:
         return Reading(

@@ -38,11 +38,8 @@ class Pairs:
         refuse_table_options(options, "pairs and triples")
         if isinstance(arcs, tuple) and arcs and isinstance(arcs[0], list | np.ndarray):
             raise UsageError("a tuple of lists could be columns. Try zip(*columns), or list(arcs).")
-        self._doubts = (
-            (_MAYBE_A_MATRIX,)
-            if isinstance(arcs, list) and len(arcs) == 3 and is_square(arcs)
-            else ()
-        )
+        is_ambiguous = isinstance(arcs, list) and len(arcs) == 3 and is_square(arcs)
+        self._doubts = (_MAYBE_A_MATRIX,) * is_ambiguous
         self._arcs, self._more, self._options = iter(arcs), more, options
         self._numbers = NodeNumbers()
         self._done = self._width = 0

@@ -12,7 +12,7 @@ from katzrank.base.arcs import ArcBatch
 from katzrank.base.errors import InputError
 from katzrank.formats.account import Harmless
 from katzrank.formats.containers.decoding import TextStream
-from katzrank.formats.faults import refuse_first, shown
+from katzrank.formats.faults import check_count, refuse_first, shown
 from katzrank.formats.guessing.columns import Columns
 from katzrank.formats.intake import Intake
 from katzrank.formats.tables.rows import RowReader, Rows
@@ -105,8 +105,5 @@ def _check_count(announced: int, listed: int, place: str, intake: Intake) -> Non
                 f"{place}: only half of the {announced:,} edges are listed. If that count is of "
                 "both directions, give --undirected."
             )
-    elif listed != announced:
-        advice = "Is it truncated?" if listed < announced else "Mend the count."
-        raise InputError(
-            f"{place}: the file announces {announced:,} arcs but lists {listed:,}. {advice}"
-        )
+    else:
+        check_count(place, announced, listed, "arcs")

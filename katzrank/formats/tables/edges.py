@@ -11,8 +11,7 @@ from katzrank.base.arcs import ArcBatch
 from katzrank.base.arrays import Floats, Ids, Mask
 from katzrank.base.errors import InputError, UsageError
 from katzrank.formats.account import Account, Harmless
-from katzrank.formats.cells.cells import Cells, Offsets
-from katzrank.formats.cells.keys import Keys
+from katzrank.formats.cells.cells import Cells, Keys, Offsets
 from katzrank.formats.cells.numbers import NUMBER
 from katzrank.formats.cells.words import CR, LF, SPACE, ZERO
 from katzrank.formats.containers.bundle import Part

@@ -123,10 +123,8 @@ def columns_of(
         return _by_arrow(block, routes, width, mark)
     except (pa.ArrowException, ValueError):
         lines = [line for line in block.split(b"\n") if line.strip()]
-        rows = [
-            _cells(_parse_line(line, row), row, routes, width, mark)
-            for row, line in enumerate(lines)
-        ]
+        values = ((row, _parse_line(line, row)) for row, line in enumerate(lines))
+        rows = [_cells(value, row, routes, width, mark) for row, value in values]
         return [pa.array([row[at] for row in rows], pa.string()) for at in range(len(routes))]
 
 

@@ -13,8 +13,7 @@ from katzrank.base.arcs import ArcBatch
 from katzrank.base.arrays import Mask
 from katzrank.base.errors import InputError
 from katzrank.formats.account import Harmless
-from katzrank.formats.cells.cells import Cells
-from katzrank.formats.cells.keys import unchecked_keys
+from katzrank.formats.cells.cells import Cells, unchecked_keys
 from katzrank.formats.cells.words import TAB
 from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.faults import refuse_first, shown

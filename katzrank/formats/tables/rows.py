@@ -12,19 +12,9 @@ from numpy.typing import NDArray
 
 from katzrank.base.arcs import ArcBatch
 from katzrank.base.arrays import Floats, Ints, Mask
-from katzrank.formats.cells.cells import Cells
+from katzrank.formats.cells import meaning
+from katzrank.formats.cells.cells import Cells, Keys
 from katzrank.formats.cells.conditions import Tested
-from katzrank.formats.cells.keys import Keys
-from katzrank.formats.cells.meaning import (
-    LIST,
-    Column,
-    labels_of,
-    several_values,
-    spelt,
-    text_of,
-    weights_of,
-    whole_texts,
-)
 from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.containers.streams import Stream
 from katzrank.formats.faults import RowFault, located, refuse_first
@@ -73,27 +63,27 @@ class RowReader:
         self._keys = {at: intake.part.partition[columns.titles[at]] or "" for at in keys}
         self.wanted = [at for at in columns.wanted if at not in keys] or [0]
 
-    def read(self, cells: Mapping[int, Column], skipped: Mask | None = None) -> ArcBatch:
+    def read(self, cells: Mapping[int, meaning.Column], skipped: Mask | None = None) -> ArcBatch:
         return self.take(self.prepare(cells, skipped))
 
-    def prepare(self, cells: Mapping[int, Column], skipped: Mask | None = None) -> Rows:
+    def prepare(self, cells: Mapping[int, meaning.Column], skipped: Mask | None = None) -> Rows:
         """`cells` has the wanted columns, by position."""
         columns, count = self.columns, len(cells[self.wanted[0]])
         cells = {**cells, **{at: Cells.repeated(key, count) for at, key in self._keys.items()}}
         passing, tested = np.ones(count, np.bool_) if skipped is None else ~skipped, None
         if columns.tested:
-            tested = self._intake.filter.test([text_of(cells[at]) for at in columns.tested])
+            tested = self._intake.filter.test([meaning.text_of(cells[at]) for at in columns.tested])
             passing &= tested.kept
         if (kept := None if passing.all() else np.flatnonzero(passing)) is not None:
             cells = {at: column.where(kept) for at, column in cells.items()}
         weights, exact, two_way = None, True, None
         with _counted_among(kept):
-            sources = labels_of(cells[columns.source], "source")
-            targets = labels_of(cells[columns.target], "target")
+            sources = meaning.labels_of(cells[columns.source], "source")
+            targets = meaning.labels_of(cells[columns.target], "target")
             if columns.weight is not None:
-                weights, exact = weights_of(cells[columns.weight], columns.notation)
+                weights, exact = meaning.weights_of(cells[columns.weight], columns.notation)
             if columns.direction is not None:
-                two_way = self._two_way(text_of(cells[columns.direction]))
+                two_way = self._two_way(meaning.text_of(cells[columns.direction]))
         return Rows(sources, targets, weights, exact, two_way, tested, kept)
 
     def take(self, rows: Rows) -> ArcBatch:
@@ -135,7 +125,7 @@ class Grid:
     def reader(self, intake: Intake) -> RowReader:
         def sample() -> Sample:
             count = 10 * SAMPLE_ROWS // max(len(self.titles), 10)
-            rows = [list(map(spelt, row[:MOST_COLUMNS])) for row in self.rows[:count]]
+            rows = [list(map(meaning.spelt, row[:MOST_COLUMNS])) for row in self.rows[:count]]
             return Sample.of(self.titles, rows, order=self.order)
 
         columns = intake.columns_for(self.titles, sample, self.name)
@@ -152,10 +142,12 @@ class Grid:
             yield batch
 
     def cells(self, column: int, mark: str, part: slice = slice(None)) -> Cells:
-        texts = [spelt(row[column], mark) for row in self.rows[part]]
-        if LIST in texts:
-            raise RowFault(texts.index(LIST), several_values(self.titles[column] or "a cell"))
-        return Cells.from_texts(whole_texts(texts, self.name))
+        texts = [meaning.spelt(row[column], mark) for row in self.rows[part]]
+        if meaning.LIST in texts:
+            raise RowFault(
+                texts.index(meaning.LIST), meaning.several_values(self.titles[column] or "a cell")
+            )
+        return Cells.from_texts(meaning.whole_texts(texts, self.name))
 
 
 def as_matrix(
@@ -168,7 +160,9 @@ def as_matrix(
     def as_csv(rows: Sequence[Sequence[Any]]) -> TextStream:
         text = io.StringIO("\n" * above, newline="")  # so that lines are numbered as rows are
         text.seek(above)
-        csv.writer(text).writerows([spelt(it, intake.notation.mark) for it in row] for row in rows)
+        csv.writer(text).writerows(
+            [meaning.spelt(it, intake.notation.mark) for it in row] for row in rows
+        )
         content = io.BytesIO(text.getvalue().encode(errors="replace"))
         return TextStream(Stream(name, content.readinto, None), "utf-8")
 

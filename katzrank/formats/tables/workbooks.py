@@ -25,12 +25,7 @@ from katzrank.formats.containers.streams import Packed, Stream
 from katzrank.formats.faults import check_loaded_size, quoted
 from katzrank.formats.guessing.columns import Columns
 from katzrank.formats.guessing.headers import Row, top_of_arcs
-from katzrank.formats.guessing.members import (
-    doubt_about_nodes,
-    is_named_for_arcs,
-    is_named_for_nodes,
-)
-from katzrank.formats.guessing.titles import named_ends
+from katzrank.formats.guessing.members import choose_sheet
 from katzrank.formats.intake import Intake
 from katzrank.formats.tables.rows import Grid, as_matrix
 from katzrank.formats.text.head import Line
@@ -94,34 +89,13 @@ class _Workbook:
         return known[wish.casefold()]
 
     def likeliest(self, intake: Intake) -> str:
-        """The only sheet with cells, or the only one that is named or headed as arcs are."""
         shown = [it.name for it in self._sheets if it.visible == SheetVisibleEnum.Visible]
         if len(shown) == 1:
             return shown[0]
         tops = {title: top for title in shown if (top := self._load(title)[0].to_python(nrows=5))}
         if not tops:
             raise InputError(f"{self._name} is empty.")
-        named = [title for title in tops if is_named_for_arcs(title)]
-        headed = [it for it in tops if any(named_ends([*map(str, row)]) for row in tops[it])]
-        likely = named if set(named) >= set(headed) else [] if named else headed
-        if len(likely := likely or list(tops)) > 1:
-            raise InputError(
-                f"{self._name} has the sheets {quoted(list(tops))}. Choose one with --sheet."
-            )
-        if others := [title for title in tops if title != likely[0]]:
-            intake.account.pass_over(
-                Harmless.COMPANIONS, f"the sheet {likely[0]!r}, and left out {quoted(others)}"
-            )
-        if nodes := [*filter(is_named_for_nodes, others)]:
-            intake.account.doubt(
-                doubt_about_nodes(f"The sheet {quoted(nodes)}", "--sheet"), "nodes"
-            )
-        if alike := [title for title in others if tops[title][0] == tops[likely[0]][0]]:
-            intake.account.doubt(
-                f"The sheet {quoted(alike)} was left out, but has the columns of {likely[0]!r}. "
-                "Name one with --sheet, or join them."
-            )
-        return likely[0]
+        return choose_sheet(self._name, tops, intake.account)
 
     def sheet(self, title: str) -> Sheet:
         cells, hides_errors = self._load(title)

@@ -190,17 +190,16 @@ def _buffer(size: int) -> Bytes:
 class Places:
     """The line of each row, kept only where lines were skipped."""
 
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self) -> None:
         self._firsts = [0]  # the first row of each block
-        self._blocks: list[tuple[int, NDArray[np.int32] | None]] = []
+        self._blocks: list[tuple[str, int, NDArray[np.int32] | None]] = []
 
     def add(self, block: Block, rows: int) -> None:
         above = None if rows == block.lines else block.lines_above(rows).astype(np.int32)
         self._firsts.append(self._firsts[-1] + rows)
-        self._blocks.append((block.first_line, above))
+        self._blocks.append((block.name, block.first_line, above))
 
     def place(self, row: int) -> str:
         at = bisect_right(self._firsts, row) - 1
-        (first_line, above), row = self._blocks[at], row - self._firsts[at]
-        return f"{self.name}, line {first_line + (row if above is None else above[row])}"
+        (name, first_line, above), row = self._blocks[at], row - self._firsts[at]
+        return f"{name}, line {first_line + (row if above is None else above[row])}"

@@ -107,11 +107,8 @@ def read_head(
             found += line.is_plain
             if found == rows:
                 return Head(stream.name, lines, ended and end == len(text))
-        if (
-            ended
-            or (size >= max(_ENOUGH_BYTES, 256 * rows) and found)
-            or (size > LONGEST_LINE and lines)
-        ):
+        enough = found and size >= max(_ENOUGH_BYTES, 256 * rows)
+        if ended or enough or (size > LONGEST_LINE and lines):
             return Head(stream.name, lines, ended)
         if size > LONGEST_LINE:
             raise line_too_long(stream.name, 1)

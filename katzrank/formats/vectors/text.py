@@ -14,11 +14,12 @@ from katzrank.base.machine import memory_budget
 from katzrank.base.options import Resources
 from katzrank.formats.cells.cells import Cells
 from katzrank.formats.cells.meaning import values_of
-from katzrank.formats.cells.numbers import guess_decimal_mark, parse_numbers, plain_decimal
+from katzrank.formats.cells.numbers import parse_numbers, plain_decimal
 from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.containers.streams import Origin, Stream
 from katzrank.formats.faults import LONGEST_LABEL, check_node_count, refuse_first
 from katzrank.formats.guessing.declarations import BANNER
+from katzrank.formats.guessing.delimiters import guess_decimal_mark
 from katzrank.formats.guessing.labels import SPREADSHEET_ERROR
 from katzrank.formats.guessing.listings import value_layout
 from katzrank.formats.matrices.market import banner_words, sizes_of
@@ -27,13 +28,7 @@ from katzrank.formats.text.blocks import Block, Places, parse_blocks
 from katzrank.formats.text.dialects import BLANKS, MARKERS, Dialect
 from katzrank.formats.text.head import Head, Line, read_head
 from katzrank.formats.text.scanning import by_line, keep_rows, split_columns
-from katzrank.formats.vectors.vector import (
-    VectorFile,
-    as_labels,
-    check_room,
-    first_repeat,
-    joined_labels,
-)
+from katzrank.formats.vectors import vector
 
 _LOOK = LONGEST_LABEL + 1024  # far enough into a line to see the value behind any label
 _IS_MARKER = np.isin(np.arange(256), list(MARKERS.encode()))
@@ -54,7 +49,7 @@ class _Piece:
 
 def read_text(
     source: Stream, nodes: int | None, allow_tiny: bool, resources: Resources
-) -> VectorFile:
+) -> vector.VectorFile:
     with TextStream(source) as stream:
         head = read_head(stream, look=_LOOK)
         if _is_market(head):
@@ -90,7 +85,7 @@ def read_label_columns(path: Path, resources: Resources) -> list[Labels]:
             return [_labels(by_line(block, cells), csv=False) for cells in columns]
 
         parts = [columns for _, columns in parse_blocks(stream, None, parse, resources)]
-    return [joined_labels([part[column] for part in parts]) for column in range(width)]
+    return [vector.joined_labels([part[column] for part in parts]) for column in range(width)]
 
 
 def _comments(block: Block, values: Cells) -> Mask:
@@ -111,7 +106,7 @@ def _is_market(head: Head) -> bool:
 
 def _read_market(
     stream: TextStream, head: Head, nodes: int | None, allow_tiny: bool, resources: Resources
-) -> VectorFile:
+) -> vector.VectorFile:
     words = banner_words(head)
     dense, pattern = "array" in words, "pattern" in words
     size_line, (rows, columns, *entries) = sizes_of(head, 2 if dense else 3)
@@ -145,13 +140,13 @@ def _read_market(
     return listed if dense else _scattered(listed, length, stream.name)
 
 
-def _scattered(listed: VectorFile, length: int, name: str) -> VectorFile:
+def _scattered(listed: vector.VectorFile, length: int, name: str) -> vector.VectorFile:
     values = np.zeros(length)
     if isinstance(listed.labels, Integers):
-        if (repeat := first_repeat(listed.labels)) is not None:
+        if (repeat := vector.first_repeat(listed.labels)) is not None:
             raise InputError(f"{listed.place(repeat)}: this position is listed again.")
         values[listed.labels.values] = listed.values
-    return VectorFile(values, None, lambda row: f"{name}, position {row + 1}", listed.exact)
+    return vector.VectorFile(values, None, lambda row: f"{name}, position {row + 1}", listed.exact)
 
 
 def _gather(
@@ -159,24 +154,26 @@ def _gather(
     last_skipped: Line | None,
     parse: Callable[[Block], _Piece],
     resources: Resources,
-) -> VectorFile:
+) -> vector.VectorFile:
     pieces: list[_Piece] = []
-    places, budget, size = Places(stream.name), memory_budget(resources), 0
+    places, budget, size = Places(), memory_budget(resources), 0
     for block, piece in parse_blocks(stream, last_skipped, parse, resources):
         pieces.append(piece)
         places.add(block, len(piece.values))
         size += piece.size
-        check_room(size, budget, f"{stream.name}, line {block.first_line}")
+        vector.check_room(size, budget, f"{stream.name}, line {block.first_line}")
     labels = [piece.labels for piece in pieces if piece.labels is not None]
     values = np.concatenate([np.empty(0), *(piece.values for piece in pieces)])
     exact = all(piece.exact for piece in pieces)
     pieces.clear()
-    return VectorFile(values, joined_labels(labels) if labels else None, places.place, exact)
+    return vector.VectorFile(
+        values, vector.joined_labels(labels) if labels else None, places.place, exact
+    )
 
 
 def _labels(cells: Cells, csv: bool) -> Integers | Texts:
     """Without the escapes of a ranking."""
-    labels = as_labels(cells)
+    labels = vector.as_labels(cells)
     if isinstance(labels, Texts) and ((labels.data == ord("\\")) | (labels.data == ord("'"))).any():
         return Texts.from_arrow(unescape(labels.to_arrow(), csv))
     return labels

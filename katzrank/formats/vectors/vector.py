@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 from katzrank.base.arrays import Floats
 from katzrank.base.errors import InputError
 from katzrank.base.labels import Integers, Labels, Texts
-from katzrank.formats.cells.cells import Cells, stretches
-from katzrank.formats.cells.keys import unchecked_keys
+from katzrank.formats.cells.cells import Cells, stretches, unchecked_keys
 from katzrank.formats.containers.streams import Stream
 from katzrank.formats.guessing.listings import value_columns
 from katzrank.formats.nodes.order import as_texts, joined

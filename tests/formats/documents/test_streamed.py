@@ -42,7 +42,7 @@ def test_where(parse):
     [
         ("3 2\n2\n1 3\n", "metis", "line 1: .* list 3 neighbours. Is the file truncated"),
         ("3 2\n2\n1 4\n2\n", "metis", "line 3: the id 4 is too large"),
-        ("2 1\n2\n1\n1\n", "metis", "line 4: the header announces only 2 nodes"),
+        ("2 1\n2\n1\n1\n", "metis", "line 4: line 1 announces only 2 nodes"),
         ("2 1 1\n2 5\n1\n", "metis", "line 3: a weight that the header announces is missing"),
         ("4 2\n3\n1 4\n3\n", "metis", "Restore the blank line"),
         ("p sp 3 3\na 1 2 1\n", None, "line 1: the file announces 3 arcs but lists 1"),

@@ -56,7 +56,8 @@ def test_a_doubt_and_its_advice(text, advice, parse):
     "text",
     [
         "0 1 1\n1 2 1\n0 2 2\n2 3 1\n",
-        "attacker,victim,port\n1.2.3.4,10.0.0.1,139\n5.6.7.8,10.0.0.1,445\n",
+        "by,on,port,how\n" + "".join(f"1.2.3.{n},10.0.0.1,{n},{'xy'[n % 2]}\n" for n in range(8)),
+        "Use case;Source;Target;\nx;a;b;\n",
         "user,film,stars\nann,Up,5\nann,Jaws,3\nbob,Up,4\n",
         "source,target,retweet,lang\na,b,FALSE,en\nb,a,TRUE,en\n",
         'source,target\n"Paris, Texas",Paris\nParis,Texas\nTexas,"Paris, Texas"\n',

@@ -7,8 +7,7 @@ import pyarrow as pa
 import pytest
 
 from katzrank.base.errors import InputError
-from katzrank.formats.cells.cells import Cells
-from katzrank.formats.cells.keys import Keys
+from katzrank.formats.cells.cells import Cells, Keys
 from katzrank.formats.nodes.table import LabelTable
 
 
@@ -130,7 +129,7 @@ def test_extra_names_as_pandas_and_r_write_them(nodes, parse, saved):
 
 
 def test_a_table_of_extra_nodes_with_an_unknown_header_is_pointed_out(parse, saved):
-    assert "is one label" in parse("a,b\n", nodes=saved("who,age\nc,4\n", "nodes")).doubts
+    assert "was taken for a node" in parse("a,b\n", nodes=saved("who,age\nc,4\n", "nodes")).doubts
 
 
 @pytest.mark.parametrize("gap", ["NA", "nan", "NULL", "\\N"])
