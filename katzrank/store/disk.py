@@ -93,16 +93,24 @@ def _mapped_by_libc(descriptor: int) -> memoryview:
     """Python's own mapping holds a descriptor, so each result that is kept would cost one."""
     import ctypes
 
-    libc, size = ctypes.CDLL(None, use_errno=True), os.fstat(descriptor).st_size
-    libc.mmap.restype = pointer = ctypes.c_void_p
-    libc.mmap.argtypes = pointer, ctypes.c_size_t, *[ctypes.c_int] * 3, ctypes.c_long
-    libc.munmap.argtypes = pointer, ctypes.c_size_t
+    libc, size = _libc(), os.fstat(descriptor).st_size
     address = libc.mmap(None, size, mmap.PROT_READ, mmap.MAP_SHARED, descriptor, 0)
-    if address == pointer(-1).value:
+    if address == ctypes.c_void_p(-1).value:
         raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
     whole = (ctypes.c_ubyte * size).from_address(address)
     weakref.finalize(whole, libc.munmap, address, size).atexit = False
     return memoryview(whole).cast("B").toreadonly()
+
+
+@cache
+def _libc() -> Any:
+    import ctypes
+
+    libc, pointer = ctypes.CDLL(None, use_errno=True), ctypes.c_void_p
+    libc.mmap.restype = pointer
+    libc.mmap.argtypes = pointer, ctypes.c_size_t, *[ctypes.c_int] * 3, ctypes.c_long
+    libc.munmap.argtypes = pointer, ctypes.c_size_t
+    return libc
 
 
 def start_write_back(descriptor: int, position: int, size: int) -> None:

@@ -1,4 +1,4 @@
-"""A column of text, held as spans of one buffer, and its labels as keys that any thread can make."""
+"""A column of text, held as spans of one buffer, and its labels as keys for numbering."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass

@@ -216,7 +216,10 @@ def _with_widths(name: str, layout: Layout, account: Account) -> Dialect:
     settled = declared.weighted is False or (declared.weighted and width > 2)
     if settled or declared.multigraph or declared.dynamic:
         return replace(dialect, fewest=2, advice=_MEND)
-    are_lists = _are_lists(top.body)
+    spanning = any(row.line.text.count('"') % 2 for row in top.body)  # its rows are pieces
+    are_lists = not (spanning or names_columns(top.titles, account.options)) and _are_lists(
+        top.body
+    )
     lone = next((row for row in top.body if row.filled == 1 < len(row.cells)), None)
     if are_lists and lone and not account.options.source:
         raise InputError(

@@ -11,7 +11,7 @@ from katzrank.formats.faults import LONGEST_LINE
 from katzrank.formats.text.dialects import EXCEL_HINT, MARKERS, RULE
 
 _ENOUGH_LINES = 200
-_MOST_LINES = 200_000  # that are held; further comments are only passed
+_MOST_LINES = 10_000  # that are held; further comments are only passed
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _ENOUGH_BYTES = 1 << 18
 _LONGEST_LOOK = 1 << 16  # of one line
