@@ -19,18 +19,17 @@ import katzrank
 from katzrank.base.options import Resources
 from katzrank.base.question import Strategy
 from katzrank.certify.collatz import Suitable
-from katzrank.certify.system import ONES, System
+from katzrank.certify.system import ONES
 from katzrank.engine.radius import SpectralRadius
-from katzrank.engine.solution import contraction, least_diagonal
 from katzrank.engine.suitables import SuitableVectors
 from katzrank.engine.workspace import Workspace
 from katzrank.jobs import spectrum
 from katzrank.measures import MEASURES
 from katzrank.solver.effort import Effort
-from katzrank.solver.goal import Goal
-from katzrank.solver.iteration import Iteration
 from katzrank.solver.layout import Layout
-from katzrank.solver.sweep import RELATIVE
+from katzrank.solver.linear import Goal, solve
+from katzrank.solver.operator import Operator
+from katzrank.solver.scores import contraction, least_diagonal
 
 STEPS = range(1, 11)
 BINNED = 1, 4, 7, 10
@@ -72,11 +71,10 @@ class Measure:
     def iterates(self, omega: float = 1.0) -> Iterator[np.ndarray]:
         """x after each plain sweep, from zero."""
         matrix, effort = self.space.matrix, Effort(Strategy("gauss-seidel", omega))
-        system = System(matrix, self.alpha, ONES)
-        iteration = Iteration(Layout(matrix), system, matrix.vector(), RELATIVE, effort)
+        operator, y = Operator.whole(Layout(matrix), effort, float(self.alpha)), matrix.vector()
         for _ in range(MOST_SWEEPS):
-            iteration.run(Goal(0.0, patience=1))
-            yield iteration.y * matrix.rows.divisors
+            solve(operator, ONES, Goal(0.0, patience=1), y)
+            yield y * matrix.rows.divisors
 
     def r(self) -> float:
         diagonal = least_diagonal(self.space.matrix)

@@ -1,7 +1,8 @@
-"""An adversary in the place of every routine of solver/.
+"""An adversary in the place of every routine of solver/, which is all that is not trusted.
 
 It lets the routine run, and then spoils what it returned and whatever it can reach from what it
-was given. It also keeps all those arrays, and writes into them again in the middle of each proof.
+was given, proofs and results included. It also keeps all those arrays, and writes into them again
+in the middle of each proof.
 """
 
 import contextlib
@@ -17,7 +18,8 @@ from katzrank import solver
 from katzrank.certify.system import Matrix
 from katzrank.engine import layouts
 
-_REACHABLE = "katzrank.solver", "katzrank.certify.system", "katzrank.certify.recurrence"
+_REACHABLE = "katzrank.solver", "katzrank.certify"
+_INSIDE = 1 / 50  # of the malice, for the many calls from one part of the solver to another
 
 
 class Adversary:
@@ -50,12 +52,13 @@ class Adversary:
     def _in_place_of(self, routine):
         @functools.wraps(routine)
         def treacherous(*arguments, **keywords):
-            if _called_from("katzrank.solver"):
+            is_inside = _called_from("katzrank.solver")
+            if is_inside and self._rng.random() > self.malice * _INSIDE:
                 return routine(*arguments, **keywords)
             outcome = routine(*arguments, **keywords)
             # Whole numbers index memory inside the solver, so only those that leave it are spoilt.
             given = [a for a in _arrays((arguments, keywords, outcome)) if a.dtype.kind == "f"]
-            returned = outcome if type(outcome) is tuple else [outcome]
+            returned = [] if is_inside else outcome if type(outcome) is tuple else [outcome]
             for array in given + [a for a in returned if isinstance(a, np.ndarray)]:
                 _, stale = self._held.setdefault(id(array), (array, array.copy()))
                 if self._rng.random() < self.malice:
@@ -110,8 +113,8 @@ def _called_from(package):
 def _routines():
     """Each method of the solver's classes, and each of its functions where others look it up."""
     modules = [
-        importlib.import_module(f"{solver.__name__}.{found.name}")
-        for found in pkgutil.iter_modules(solver.__path__)
+        importlib.import_module(found.name)
+        for found in pkgutil.walk_packages(solver.__path__, f"{solver.__name__}.")
     ]
     classes = {kind for module in modules for kind in vars(module).values() if _is_solvers(kind)}
     for kind in filter(inspect.isclass, classes):
@@ -119,9 +122,9 @@ def _routines():
             if inspect.isfunction(method) and (name == "__init__" or name[0] != "_"):
                 yield kind, name, method
     for place, module in list(sys.modules.items()):
-        if place.startswith("katzrank.") and module not in modules:
+        if place.startswith("katzrank."):
             for name, value in list(vars(module).items()):
-                if _is_solvers(value) and inspect.isfunction(value):
+                if _is_solvers(value) and inspect.isfunction(value) and name[0] != "_":
                     yield module, name, value
 
 
@@ -141,7 +144,11 @@ def _arrays(value, seen=None):
     elif isinstance(value, tuple | list | dict):
         parts = value.values() if isinstance(value, dict) else value
     elif type(value).__module__.startswith(_REACHABLE):
-        parts = getattr(value, "__dict__", {}).values()
+        # The lint keeps the solver out of private names that are not its own.
+        is_own = type(value).__module__.startswith(solver.__name__)
+        parts = [
+            it for name, it in getattr(value, "__dict__", {}).items() if is_own or name[0] != "_"
+        ]
     else:
         parts = []
     for part in list(parts):

@@ -6,6 +6,7 @@ import numpy as np
 
 from katzrank.base.labels import Integers, Labels, Positions, Texts
 from katzrank.certify.seal import SEAL
+from katzrank.certify.top import Top
 from katzrank.certify.verdict import Certified
 from katzrank.publish.ranking import Origin, Ranking
 
@@ -36,4 +37,5 @@ def make_result(scores, labels=None, *, errors=1e-5, decimals=4, names=None, alp
         history=((1, 0.5), (2, 0.01), (3, float(bound))),
     )
     labels = Positions(len(scores)) if labels is None else as_labels(labels)
-    return Ranking(certified, origin, labels, as_labels(names), top)
+    verdict = None if top is None else Top(SEAL, certified, top, False)
+    return Ranking(certified, origin, labels, as_labels(names), verdict)

@@ -111,5 +111,5 @@ def test_labels_are_indexed_as_scores_are():
 
 
 def test_a_dense_array_is_told_how_to_become_a_graph():
-    with pytest.raises(katzrank.UsageError, match=r"not 4 × 4\. Try scipy"):
+    with pytest.raises(katzrank.UsageError, match=r"not 4 × 4\. Give format='matrix\'"):
         katzrank.pagerank(ARCS)

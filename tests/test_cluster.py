@@ -18,7 +18,7 @@ from scipy import sparse
 
 from tests import oracle, shapes
 from tests.commands import IMPORTS, KATZRANK, call, on_terminal, spawn
-from tests.solver.test_focus import by_power_iteration
+from tests.solver.test_hot_rows import by_power_iteration
 
 _PLACES = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
 MPIEXEC = os.environ.get("KATZRANK_TEST_MPIEXEC") or shutil.which("mpiexec", path=_PLACES)

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from katzrank.cli.group import katzrank
+from katzrank.solver.linear import METHODS
 from scripts import reference
 from tests.commands import PROJECT, call
 from tests.conftest import SHARED_DATA
@@ -48,6 +49,11 @@ def test_the_command_reference_is_current():
 
 def test_the_command_reference_gives_a_shared_option_once():
     assert reference.page().count("Drop the arcs from a node to itself.") == 1
+
+
+def test_the_table_of_methods_is_the_solvers_own():
+    rows = [f"| {it.name} | {it.sweeps} | {it.needs} |\n" for it in METHODS]
+    assert f"--|\n{''.join(rows)}\n" in (DOCS / "method.md").read_text("utf-8")
 
 
 def test_every_help_has_an_example():

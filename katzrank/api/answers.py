@@ -5,15 +5,17 @@ from collections.abc import Hashable, Iterable
 from pathlib import Path
 from typing import Any
 
-from katzrank.api.arguments import FileName, Seeds, as_count, as_exact, as_resources, as_seeds
+from typing_extensions import Unpack
+
+from katzrank.api.arguments import FileName, Seeds, as_count, as_exact, as_seeds
 from katzrank.api.calls import for_graph, opened, public
 from katzrank.api.graphs import Source
+from katzrank.api.keywords import Running, as_resources
 from katzrank.api.records import Record
 from katzrank.base.arrays import Ints
 from katzrank.base.errors import UsageError
 from katzrank.base.labels import Labels
 from katzrank.base.nodes import nodes_of
-from katzrank.base.progress import Observer, ignore
 from katzrank.base.quantities import Number
 from katzrank.base.question import Strategy, Vector
 from katzrank.graphs.opening import Graph
@@ -41,9 +43,7 @@ def report(
     precision: Number | None = None,
     preference: "Vector | None" = None,
     seeds: "Seeds | None" = None,
-    threads: int | None = None,
-    memory: int | str | None = None,
-    observer: Observer = ignore,
+    **keywords: Unpack[Running],
 ) -> Report:
     """Measures side by side, such as ["indegree", "pagerank", "katz:0.01"].
 
@@ -52,7 +52,7 @@ def report(
     """
     named = naming.named_measures(_names(measures), _shared(precision, preference, seeds))
     paths = list(map(Path, [output] if isinstance(output, str | os.PathLike) else output))
-    top, resources = as_count("top", top), as_resources(threads, memory, observer)
+    top, resources = as_count("top", top), as_resources(keywords)
     with opened(graph, resources) as graph:
         files = ReportFiles(paths, graph.inputs[0].name if graph.inputs else "A graph", top)
         files.check(graph.inputs)
@@ -75,14 +75,12 @@ def explain(
     precision: Number | None = None,
     preference: "Vector | None" = None,
     seeds: "Seeds | None" = None,
-    threads: int | None = None,
-    memory: int | str | None = None,
-    observer: Observer = ignore,
+    **keywords: Unpack[Running],
 ) -> Record:
     """Where a node's `score` comes from: its `base`, the `top` `contributions`, and the `rest`."""
     (name,) = _names([measure])
     question = naming.explained_measure(name, _shared(precision, preference, seeds))
-    count, resources = as_count("top", top), as_resources(threads, memory, observer)
+    count, resources = as_count("top", top), as_resources(keywords)
     with opened(graph, resources) as graph:
         at, question = find_node(graph, node), for_graph(question, graph)
         found = explaining.explain(graph, at, question, count or graph.nodes, Strategy(), resources)

@@ -3,36 +3,22 @@
 import operator
 import os
 from collections.abc import Collection, Hashable, Iterable, Mapping
-from dataclasses import replace
 from fractions import Fraction
 from numbers import Integral
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, cast
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
-from katzrank.api.wording import in_keywords
 from katzrank.base import quantities
 from katzrank.base.errors import UsageError
-from katzrank.base.options import Resources
-from katzrank.base.progress import Note, Observer, Progress, ignore
 from katzrank.base.quantities import Number
 from katzrank.base.question import Listed, Vector
 from katzrank.graphs.opening import Graph
 from katzrank.graphs.vectors import has_node
 
 FileName: TypeAlias = str | os.PathLike[str]
-Method: TypeAlias = Literal["auto", "gauss-seidel"]
 Seeds: TypeAlias = Hashable | Iterable[Hashable]
-
-
-def as_resources(threads: int | None, memory: int | str | None, observer: Observer) -> Resources:
-    def tell(event: Progress | Note) -> None:
-        observer(replace(event, text=in_keywords(event.text)) if isinstance(event, Note) else event)
-
-    budget = None if memory is None else quantities.size(memory)
-    watched = observer not in (None, ignore)
-    return Resources(as_count("threads", threads), budget, observer=tell if watched else ignore)
 
 
 def check_choice(name: str, value: object, *choices: object) -> None:

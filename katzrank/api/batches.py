@@ -5,22 +5,22 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import TypeAlias, get_args
 
+from typing_extensions import Unpack
+
 from katzrank.api.arguments import (
     Seeds,
     as_count,
     as_exact,
     as_listed,
     as_preference,
-    as_resources,
     check_choice,
 )
 from katzrank.api.calls import opened, public
 from katzrank.api.graphs import Source
+from katzrank.api.keywords import Iterating, as_resources, as_strategy
 from katzrank.base.errors import UsageError
-from katzrank.base.options import Resources
-from katzrank.base.progress import Observer, ignore
 from katzrank.base.quantities import Number
-from katzrank.base.question import Norm, Strategy, Vector
+from katzrank.base.question import Norm, Vector
 from katzrank.graphs.opening import Graph
 from katzrank.graphs.queries import queries_of
 from katzrank.jobs.batching import Batch
@@ -43,11 +43,7 @@ def katz_batch(
     original: bool = False,
     normalize: Norm = "none",
     top: int | None = None,
-    max_sweeps: int | None = None,
-    reproducible: bool = False,
-    threads: int | None = None,
-    memory: int | str | None = None,
-    observer: Observer = ignore,
+    **keywords: Unpack[Iterating],
 ) -> Iterator[Result]:
     """`katz` for each query: a node, some nodes, or a mapping from nodes to values.
 
@@ -62,8 +58,7 @@ def katz_batch(
         normalize=normalize,
         top=as_count("top", top),
     )
-    strategy = Strategy(max_sweeps=as_count("max_sweeps", max_sweeps), reproducible=reproducible)
-    return _results(graph, queries, measure, strategy, as_resources(threads, memory, observer))
+    return _results(graph, queries, measure, keywords)
 
 
 @public
@@ -77,11 +72,7 @@ def pagerank_batch(
     pseudorank: bool = False,
     normalize: Scale = "none",
     top: int | None = None,
-    max_sweeps: int | None = None,
-    reproducible: bool = False,
-    threads: int | None = None,
-    memory: int | str | None = None,
-    observer: Observer = ignore,
+    **keywords: Unpack[Iterating],
 ) -> Iterator[Result]:
     """`pagerank` for each query: a node, some nodes, or a mapping from nodes to values.
 
@@ -96,17 +87,13 @@ def pagerank_batch(
         normalize=normalize,
         top=as_count("top", top),
     )
-    strategy = Strategy(max_sweeps=as_count("max_sweeps", max_sweeps), reproducible=reproducible)
-    return _results(graph, queries, measure, strategy, as_resources(threads, memory, observer))
+    return _results(graph, queries, measure, keywords)
 
 
 def _results(
-    source: Graph | Source,
-    queries: Iterable[Query],
-    measure: Walks,
-    strategy: Strategy,
-    resources: Resources,
+    source: Graph | Source, queries: Iterable[Query], measure: Walks, keywords: Iterating
 ) -> Iterator[Result]:
+    strategy, resources = as_strategy(keywords), as_resources(keywords)
     if not isinstance(queries, Iterable) or isinstance(queries, str | bytes | Mapping):
         raise UsageError(
             f"queries is {queries!r:.60}, not a list of queries. For one query, put it in a list."

@@ -3,15 +3,14 @@
 import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import get_args
 
-from katzrank.api.arguments import Method, NodeOrNodes, as_count, check_choice
+from katzrank.api.arguments import NodeOrNodes
 from katzrank.api.graphs import Source
+from katzrank.api.keywords import Iterating, as_resources, as_strategy
 from katzrank.api.public import public as public
 from katzrank.api.wording import in_keywords
 from katzrank.base.errors import UsageError
 from katzrank.base.options import ReadOptions, Resources
-from katzrank.base.question import Strategy
 from katzrank.graphs.opening import Graph, open_graph
 from katzrank.jobs.scoring import score
 from katzrank.measures.measure import Measure
@@ -36,11 +35,8 @@ def opened(
         )
 
 
-def answer(
-    graph: Graph | Source, measure: Measure, strategy: Strategy, resources: Resources
-) -> Result:
-    check_choice("method", strategy.method, *get_args(Method))
-    as_count("max_sweeps", strategy.max_sweeps)
+def answer(graph: Graph | Source, measure: Measure, keywords: Iterating) -> Result:
+    strategy, resources = as_strategy(keywords), as_resources(keywords)
     with opened(graph, resources, ReadOptions(matrix=measure.form)) as graph:
         (ranking,) = score(graph, for_graph(measure, graph), strategy, resources)
     return replace(ranking.result(), doubts=graph.doubts)

@@ -2,12 +2,13 @@
 
 from typing import Literal, TypeAlias, get_args
 
-from katzrank.api.arguments import as_count, as_exact, as_resources, check_choice
+from typing_extensions import Unpack
+
+from katzrank.api.arguments import as_count, as_exact, check_choice
 from katzrank.api.calls import answer, public
 from katzrank.api.graphs import Source
-from katzrank.base.progress import Observer, ignore
+from katzrank.api.keywords import Starting
 from katzrank.base.quantities import Number
-from katzrank.base.question import Strategy, Vector
 from katzrank.graphs.opening import Graph
 from katzrank.measures.eigenvector import Eigenvector
 from katzrank.measures.hits import Hits, Side
@@ -23,12 +24,7 @@ def eigenvector(
     precision: Number | None = None,
     normalize: Norm = "l2",
     top: int | None = None,
-    max_sweeps: int | None = None,
-    reproducible: bool = False,
-    start: "Vector | None" = None,
-    threads: int | None = None,
-    memory: int | str | None = None,
-    observer: Observer = ignore,
+    **keywords: Unpack[Starting],
 ) -> Result:
     """Eigenvector centrality: the x ≥ 0 with x = Mᵀx/ρ, proven to be the only one.
 
@@ -39,8 +35,7 @@ def eigenvector(
     measure = Eigenvector(
         precision=as_exact(precision), normalize=normalize, top=as_count("top", top)
     )
-    strategy = Strategy(max_sweeps=max_sweeps, reproducible=reproducible, start=start)
-    return answer(graph, measure, strategy, as_resources(threads, memory, observer))
+    return answer(graph, measure, keywords)
 
 
 @public
@@ -51,12 +46,7 @@ def hits(
     precision: Number | None = None,
     normalize: Norm = "sum",
     top: int | None = None,
-    max_sweeps: int | None = None,
-    reproducible: bool = False,
-    start: "Vector | None" = None,
-    threads: int | None = None,
-    memory: int | str | None = None,
-    observer: Observer = ignore,
+    **keywords: Unpack[Starting],
 ) -> Result:
     """HITS: the "authority" or the "hub" scores, proven to be the only ones.
 
@@ -67,5 +57,4 @@ def hits(
     measure = Hits(
         side=side, precision=as_exact(precision), normalize=normalize, top=as_count("top", top)
     )
-    strategy = Strategy(max_sweeps=max_sweeps, reproducible=reproducible, start=start)
-    return answer(graph, measure, strategy, as_resources(threads, memory, observer))
+    return answer(graph, measure, keywords)

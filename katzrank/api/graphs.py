@@ -5,12 +5,14 @@ from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import Any, Literal, Protocol, TypeAlias, get_args
 
-from katzrank.api.arguments import FileName, as_column, as_path, as_resources, check_choice
+from typing_extensions import Unpack
+
+from katzrank.api.arguments import FileName, as_column, as_path, check_choice
+from katzrank.api.keywords import Running, as_resources
 from katzrank.api.public import public
 from katzrank.api.wording import in_keywords
 from katzrank.base.errors import UsageError
 from katzrank.base.options import ReadOptions
-from katzrank.base.progress import Observer, ignore
 from katzrank.formats.objects import Held
 from katzrank.graphs import opening
 from katzrank.graphs.opening import Graph
@@ -67,11 +69,9 @@ def open_graph(
     bipartite: bool = False,
     strict: bool = False,
     matrix: MatrixForm | None = None,
-    threads: int | None = None,
-    memory: int | str | None = None,
     cache_dir: FileName | None = None,
     cache: bool = True,
-    observer: Observer = ignore,
+    **keywords: Unpack[Running],
 ) -> Graph:
     """Read a file, a NetworkX or igraph graph, a sparse matrix, or a table or list of arcs.
 
@@ -117,7 +117,7 @@ def open_graph(
         strict=strict,
         matrix=matrix,
     )
-    resources = as_resources(threads, memory, observer)
+    resources = as_resources(keywords)
     resources = replace(resources, cache_dir=as_path(cache_dir), cache=cache)
     read = opening.open_graph(graph, options, resources)
     read.wording = in_keywords

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from typing_extensions import Unpack
 
 from katzrank import standalone
 from katzrank.api.arguments import (
@@ -17,18 +18,17 @@ from katzrank.api.arguments import (
     as_exact,
     as_listed,
     as_path,
-    as_resources,
     as_seeds,
     check_choice,
 )
 from katzrank.api.calls import opened, public
 from katzrank.api.graphs import Source
+from katzrank.api.keywords import Running, as_resources
 from katzrank.api.records import Record
 from katzrank.api.wording import in_keywords
 from katzrank.base.errors import UsageError
 from katzrank.base.nodes import Objects, node_at
 from katzrank.base.options import ReadOptions
-from katzrank.base.progress import Observer, ignore
 from katzrank.base.quantities import Number
 from katzrank.base.question import Vector
 from katzrank.formats.vectors.vector import from_array
@@ -57,9 +57,7 @@ def verify(
     side: str | None = None,
     rescale: bool = False,
     witness: FileName | None = None,
-    threads: int | None = None,
-    memory: int | str | None = None,
-    observer: Observer = ignore,
+    **keywords: Unpack[Running],
 ) -> Record:
     """Prove how far some scores are from the exact ones, and say if that is `accepted`.
 
@@ -88,7 +86,7 @@ def verify(
     if measure is not None:
         options = replace(options, matrix=options.matrix or build_measure(measure, stated).form)
         stated["measure"] = measure
-    resources = as_resources(threads, memory, observer)
+    resources = as_resources(keywords)
     with opened(graph, resources, options) as graph:
         if isinstance(stated.get("seeds"), NodeOrNodes):
             stated["seeds"] = stated["seeds"].settled(graph)
@@ -106,15 +104,12 @@ def checker() -> str:
 def export(
     graph: Graph | Source,
     output: FileName,
-    *,
-    threads: int | None = None,
-    memory: int | str | None = None,
-    observer: Observer = ignore,
+    **keywords: Unpack[Running],
 ) -> None:
     """Write a graph as it was read, as a table of arcs: .tsv, .csv or .parquet."""
     if not isinstance(output, str | os.PathLike):
         raise UsageError(f"output is {output!r:.60}, not a path.")
-    resources = as_resources(threads, memory, observer)
+    resources = as_resources(keywords)
     options = graph.options if isinstance(graph, Graph) else None
     with opened(graph, resources, options) as graph:
         exporting.export(graph, Path(output), resources)
@@ -130,9 +125,7 @@ def compare(
     plot: FileName | None = None,
     min_tau: Number | None = None,
     min_shared: Number | None = None,
-    threads: int | None = None,
-    memory: int | str | None = None,
-    observer: Observer = ignore,
+    **keywords: Unpack[Running],
 ) -> Record:
     """Kendall's τ-b of two rankings, with scores tied where their bounds cannot part them.
 
@@ -145,7 +138,7 @@ def compare(
         precision=as_exact(precision),
         top=as_count("top", top),
         plot=as_path(plot),
-        resources=as_resources(threads, memory, observer),
+        resources=as_resources(keywords),
         name=node_at,
         guards=comparing.Guards(as_exact(min_tau), as_exact(min_shared)),
     )

@@ -2,21 +2,21 @@
 
 from typing import get_args
 
+from typing_extensions import Unpack
+
 from katzrank.api.arguments import (
-    Method,
     Seeds,
     as_count,
     as_exact,
     as_listed,
-    as_resources,
     as_seeds,
     check_choice,
 )
 from katzrank.api.calls import answer, public
 from katzrank.api.graphs import Source
-from katzrank.base.progress import Observer, ignore
+from katzrank.api.keywords import Sweeping
 from katzrank.base.quantities import Number
-from katzrank.base.question import Norm, Strategy, Vector
+from katzrank.base.question import Norm, Vector
 from katzrank.graphs.opening import Graph
 from katzrank.measures.articlerank import ArticleRank
 from katzrank.measures.katz import Katz
@@ -37,14 +37,7 @@ def katz(
     original: bool = False,
     normalize: Norm = "none",
     top: int | None = None,
-    method: Method = "auto",
-    omega: float | None = None,
-    max_sweeps: int | None = None,
-    reproducible: bool = False,
-    start: "Vector | None" = None,
-    threads: int | None = None,
-    memory: int | str | None = None,
-    observer: Observer = ignore,
+    **keywords: Unpack[Sweeping],
 ) -> Result:
     """Katz's index k = v + αMᵀk, which counts the walks that arrive at each node.
 
@@ -62,8 +55,7 @@ def katz(
         normalize=normalize,
         top=as_count("top", top),
     )
-    strategy = Strategy(method, omega, max_sweeps, reproducible, start)
-    return answer(graph, measure, strategy, as_resources(threads, memory, observer))
+    return answer(graph, measure, keywords)
 
 
 @public
@@ -78,14 +70,7 @@ def pagerank(
     pseudorank: bool = False,
     normalize: Scale = "none",
     top: int | None = None,
-    method: Method = "auto",
-    omega: float | None = None,
-    max_sweeps: int | None = None,
-    reproducible: bool = False,
-    start: "Vector | None" = None,
-    threads: int | None = None,
-    memory: int | str | None = None,
-    observer: Observer = ignore,
+    **keywords: Unpack[Sweeping],
 ) -> Result:
     """PageRank, with sum 1.
 
@@ -104,8 +89,7 @@ def pagerank(
         normalize=normalize,
         top=as_count("top", top),
     )
-    strategy = Strategy(method, omega, max_sweeps, reproducible, start)
-    return answer(graph, measure, strategy, as_resources(threads, memory, observer))
+    return answer(graph, measure, keywords)
 
 
 @public
@@ -117,14 +101,7 @@ def articlerank(
     preference: "Vector | None" = None,
     seeds: Seeds | None = None,
     top: int | None = None,
-    method: Method = "auto",
-    omega: float | None = None,
-    max_sweeps: int | None = None,
-    reproducible: bool = False,
-    start: "Vector | None" = None,
-    threads: int | None = None,
-    memory: int | str | None = None,
-    observer: Observer = ignore,
+    **keywords: Unpack[Sweeping],
 ) -> Result:
     """ArticleRank, for citation graphs.
 
@@ -138,8 +115,7 @@ def articlerank(
         seeds=as_seeds(seeds),
         top=as_count("top", top),
     )
-    strategy = Strategy(method, omega, max_sweeps, reproducible, start)
-    return answer(graph, measure, strategy, as_resources(threads, memory, observer))
+    return answer(graph, measure, keywords)
 
 
 @public
@@ -149,19 +125,11 @@ def solve(
     *,
     shift: Number | None = None,
     precision: Number | None = None,
-    method: Method = "auto",
-    omega: float | None = None,
-    max_sweeps: int | None = None,
-    reproducible: bool = False,
-    start: "Vector | None" = None,
-    threads: int | None = None,
-    memory: int | str | None = None,
-    observer: Observer = ignore,
+    **keywords: Unpack[Sweeping],
 ) -> Result:
     """Solve (sI − A)x = b for a nonsingular M-matrix sI − A; b is all ones unless given.
 
     `matrix` is sI − A itself or, if s is given as `shift`, the nonnegative A.
     """
     measure = Solve(precision=as_exact(precision), preference=rhs, shift=as_exact(shift))
-    strategy = Strategy(method, omega, max_sweeps, reproducible, start)
-    return answer(matrix, measure, strategy, as_resources(threads, memory, observer))
+    return answer(matrix, measure, keywords)

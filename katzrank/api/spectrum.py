@@ -1,12 +1,13 @@
 """Bounds on the spectral radius."""
 
-from katzrank.api.arguments import as_resources
+from typing_extensions import Unpack
+
 from katzrank.api.calls import opened, public
 from katzrank.api.graphs import Source
+from katzrank.api.keywords import Running, as_resources
 from katzrank.api.records import Record
 from katzrank.base import quantities
 from katzrank.base.errors import UsageError
-from katzrank.base.progress import Observer, ignore
 from katzrank.base.quantities import Number
 from katzrank.graphs.opening import Graph
 from katzrank.jobs import spectrum
@@ -17,9 +18,7 @@ def radius(
     graph: Graph | Source,
     *,
     width: Number = 1e-4,
-    threads: int | None = None,
-    memory: int | str | None = None,
-    observer: Observer = ignore,
+    **keywords: Unpack[Running],
 ) -> Record:
     """Proven bounds `lower` and `upper` on the spectral radius ρ, within a relative `width`.
 
@@ -27,6 +26,6 @@ def radius(
     """
     if not 0 < (exact := quantities.exact(width)) < 1:
         raise UsageError(f"width is {width!r}, not between 0 and 1.")
-    resources = as_resources(threads, memory, observer)
+    resources = as_resources(keywords)
     with opened(graph, resources) as graph:
         return Record(spectrum.radius(graph, resources, float(exact)))

@@ -21,6 +21,11 @@ def frozen(array: Array) -> Array:
     return view
 
 
+def locked(array: NDArray[Any]) -> NDArray[Any]:
+    """A view of a vector that cannot be made writable again."""
+    return np.asarray(array.data.toreadonly())
+
+
 def sealed(array: NDArray[Any]) -> NDArray[Any]:
     """A copy that nobody can write to, so that a solver and the proof can share it."""
     return np.frombuffer(array.tobytes(), array.dtype)

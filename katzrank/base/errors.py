@@ -35,3 +35,7 @@ class GuardError(KatzrankError):
     """Two rankings agree less than was asked."""
 
     exit_code = 5
+
+
+class ForgeryError(TypeError):
+    """Something is passed off as proven. That is a fault of ours, and never of the input."""

@@ -1,7 +1,7 @@
 """What the core tells whoever is watching."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Note:
     """Something that the user should know, as a sentence."""
 
     text: str
+    kind: str = field(default="", compare=False, repr=False)  # alike for all that say the same
 
 
 @dataclass(frozen=True)

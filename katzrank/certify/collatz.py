@@ -100,6 +100,7 @@ class Suitable(Sealed):
     sigma: float
     exponents: Bytes
     largest_exponent: int  # over all processes
+    recalled: bool = False  # from the cache, and not measured by this run
 
     def room(self, alpha: Fraction) -> Fraction:
         """1 − ασ."""
@@ -108,16 +109,6 @@ class Suitable(Sealed):
     @property
     def in_range(self) -> bool:
         return self.largest_exponent < OUT_OF_RANGE
-
-
-def recall_suitable(matrix: Matrix, sigma: float, exponents: Bytes) -> Suitable:
-    """One that was measured by an earlier run. This believes the cache."""
-    return Suitable(SEAL, matrix, sigma, sealed(exponents), int(matrix.largest(exponents)))
-
-
-def recall_bracket(lower: float, upper: float) -> Bracket:
-    """One that was proven by an earlier run. This believes the cache."""
-    return Bracket(SEAL, lower, upper)
 
 
 def bracket_radius(

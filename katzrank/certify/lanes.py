@@ -25,7 +25,7 @@ from katzrank.certify.problem import Problem
 from katzrank.certify.residual import constants, residual_of_row
 from katzrank.certify.seal import SEAL
 from katzrank.certify.system import Matrix, Rows, System, entry
-from katzrank.certify.verdict import Bounded
+from katzrank.certify.verdict import Bounded, Grounds
 from katzrank.kernels import kernel
 from katzrank.kernels.lanes import LANES, Sparse, larger, load, side_by_side, spread, store
 
@@ -50,7 +50,7 @@ class LaneProblems:
         alike = all(it.matrix is first.matrix and it.alpha == first.alpha for it in systems)
         if not (alike and len(systems) <= LANES and all(map(only_scales, problems))):
             raise ValueError("these problems cannot share a proof")
-        self._problems = problems
+        self._problems = tuple(problems)
         self._system = replace(first, rhs_error=max(system.rhs_error for system in systems))
         self._rhs = Sparse.of([system.rhs for system in systems], first.matrix.size)
 
@@ -72,7 +72,7 @@ class LaneProblems:
         for lane, problem in enumerate(self._problems):
             try:
                 scaled: Any = problem.finish(_Scaled(system, suitable, by_lane[lane]))
-                proofs.append(scaled.proof(y[:, lane]))
+                proofs.append(scaled.proof(Grounds(problem, suitable), y[:, lane]))
             except UnboundedError:
                 proofs.append(None)
         return proofs
@@ -81,6 +81,8 @@ class LaneProblems:
 @dataclass(frozen=True)
 class LaneProof(Bounded):
     seal: InitVar[object]
+    grounds: Grounds = field(repr=False)
+    radius: float
     bound: float
     largest: float
     _matrix: Matrix = field(repr=False)
@@ -128,7 +130,7 @@ class _Scaled:
             size = {"sum": self._exact_sum, "max": self._exact_maximum}[norm]()
             self.scale((size * self._factor).inverse())
 
-    def proof(self, y: Floats) -> LaneProof:
+    def proof(self, grounds: Grounds, y: Floats) -> LaneProof:
         exactly(round_up(abs(self._factor.middle)))
         factor = float(self._factor.middle)
         size = abs(Fraction(factor))
@@ -137,7 +139,8 @@ class _Scaled:
         relative = round_up((doubt + 2 * Fraction(UNIT) * size) * Fraction(MARGIN))
         bound = round_up(exactly(absolute[0]) + self._largest * exactly(relative)) * MARGIN
         vectors = self._matrix, y, factor, self._exponents, absolute, relative
-        return LaneProof(SEAL, float(exactly(bound)), round_up(self._largest * size), *vectors)
+        bound, largest = float(exactly(bound)), round_up(self._largest * size)
+        return LaneProof(SEAL, grounds, bound, bound, largest, *vectors)
 
     def _exact_sum(self) -> Interval:
         error = self._total_error

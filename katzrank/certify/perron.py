@@ -15,6 +15,7 @@ of which z is a majorant. docs/certificate.md has each term.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -38,9 +39,15 @@ from katzrank.certify.product import ONE_STAGE, Product
 from katzrank.certify.proposals import own_copy
 from katzrank.certify.seal import SEAL
 from katzrank.certify.system import ZEROS, Matrix
-from katzrank.certify.verdict import Proof, proof_of
+from katzrank.certify.verdict import Grounds, Proof, proof_of
 
 _U = Fraction(UNIT)
+
+
+@dataclass(frozen=True, eq=False)
+class Eigenproblem:
+    product: Product  # A
+    norm: Norm
 
 
 class Eigenpair(NamedTuple):
@@ -55,17 +62,17 @@ class Eigenpair(NamedTuple):
 
 
 def prove_perron(
-    product: Product, pair: Eigenpair, majorant: Callable[[Floats], Floats], norm: Norm
-) -> tuple[Proof, Bracket] | None:
-    """The normalised x and bounds on ρ, or None. `majorant` is given r̄, and offers z."""
+    problem: Eigenproblem, pair: Eigenpair, majorant: Callable[[Floats], Floats]
+) -> Proof | None:
+    """The normalised x, with bounds on ρ in its grounds. `majorant` is given r̄, and offers z."""
+    pair = pair._replace(pin=int(pair.pin))
     try:
-        scores, radius = enclose_perron(product, pair, majorant)
-        scores.normalize(norm)
+        scores, radius = enclose_perron(problem.product, pair, majorant)
+        scores.normalize(problem.norm)
         bracket = Bracket(SEAL, round_down(radius.low), round_up(radius.high))
     except UnboundedError:
         return None
-    proof = proof_of(scores, nonnegative=True)
-    return (proof, bracket) if proof else None
+    return proof_of(Grounds(problem, radius=bracket, pin=pair.pin), scores, nonnegative=True)
 
 
 def eigen_residual(product: Product, pair: Eigenpair) -> Floats:

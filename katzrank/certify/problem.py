@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from katzrank.certify.system import System
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Problem:
     systems: "tuple[System, ...]"
     finish: (

@@ -55,6 +55,12 @@ class Product:
         return high, low
 
 
+def is_own_transpose(matrix: Matrix) -> bool:
+    """Whether the stored M is symmetric, bit for bit. Rows whose ids do not rise may fail."""
+    taken = np.zeros(matrix.size, np.uint32)
+    return all(_meet_mirrors(matrix.rows, taken, *chunk) for chunk in matrix.chunks)
+
+
 def _most_terms(matrix: Matrix) -> int:
     offsets = matrix.rows.offsets
     return 1 + int(max(matrix.over_rows(lambda a, b: np.diff(offsets[a : b + 1]).max(initial=0))))
@@ -96,4 +102,22 @@ def _product(
                 total, sum_lost = two_sum(total, term)
                 lost += sum_lost + term_lost
         result[0][row], result[1][row] = two_sum(total, lost)
+    return True
+
+
+@kernel
+def _meet_mirrors(rows: Rows, taken: Ids, first: int, last: int) -> bool:
+    """Pairs each arc with the next unpaired one in its source's row, which must be its mirror."""
+    offsets, predecessors, weights, _, _ = rows
+    for row in range(first, last):
+        for arc in range(np.uint64(offsets[row]), np.uint64(offsets[row + 1])):
+            look_ahead(predecessors, arc, offsets)
+            look_ahead(predecessors, arc, taken)
+            source = np.int64(predecessors[arc])
+            mirror = offsets[source] + taken[source]
+            if mirror == offsets[source + 1] or predecessors[mirror] != row:
+                return False
+            if _term(weights, arc, 1.0, 0.0)[0] != _term(weights, mirror, 1.0, 0.0)[0]:
+                return False
+            taken[source] += 1
     return True

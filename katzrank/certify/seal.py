@@ -1,5 +1,7 @@
 """Marks what certify/ has proven. No other package may import this, so none can forge it."""
 
+from katzrank.base.errors import ForgeryError
+
 SEAL = object()
 
 
@@ -8,4 +10,4 @@ class Sealed:
 
     def __post_init__(self, seal: object) -> None:
         if seal is not SEAL:
-            raise TypeError(f"only certify/ makes a {type(self).__name__}")
+            raise ForgeryError(f"only certify/ makes a {type(self).__name__}")

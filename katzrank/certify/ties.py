@@ -5,24 +5,66 @@ nodes fall into classes, such that any two nodes of a class have the same traits
 total Σ mᵢⱼ/dⱼ over the j of each class. Then each b is 0 on Z and constant on each class, and
 A = M·D⁻¹ keeps any such vector so. The scores are limits of sums of the Aᵏ·b, so they are too.
 
-Each node is compared with the one before it in its class. Most pairs have the same total weight
-from each kind of node, a kind being a class and a divisor. The rest are compared in fractions.
+Each node is compared with the one before it in its class. Tables over all nodes begin as zeros,
+which cost nothing until they are touched, so a few classes cost only their own rows.
 """
 
 from collections import defaultdict
-from dataclasses import InitVar, dataclass
+from dataclasses import InitVar, dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from katzrank.base.arrays import Floats, Ids, Ints, Mask, frozen
-from katzrank.base.chunks import pieces
-from katzrank.certify.compensated import two_sum
-from katzrank.certify.recurrence import Recurrence
+from katzrank.base.arrays import Floats, Ids, Ints, Mask, sealed
+from katzrank.base.chunks import chunks_for, pieces
+from katzrank.base.threads import ALONE, Team
+from katzrank.certify.compensated import two_product, two_sum
 from katzrank.certify.seal import SEAL, Sealed
 from katzrank.certify.system import Rows, entry
-from katzrank.kernels import inlined, kernel
+from katzrank.kernels import inlined, kernel, subroutine
+
+_NO_ZEROS = sealed(np.zeros(1, bool))
+_SAFE = 2.0**300  # products of numbers between this and its inverse lose nothing to underflow
+
+
+class Trait(NamedTuple):
+    """A number for each node, or one for all. A stored zero is exact in any case."""
+
+    values: Floats  # read-only, since the solver sees them
+    exact: bool = True  # if not, equal doubles may stand for different numbers
+
+
+@dataclass(frozen=True)
+class Recurrence:
+    """How a score follows from those of the predecessors: xᵢ = bᵢ + c·Σⱼ mᵢⱼ·xⱼ/dⱼ.
+
+    With A = M·D⁻¹, the exact scores must be a limit of sums of multiples of the vectors Aᵏ·b, for
+    k ≥ 0 and one or more b. Each bᵢ is one function of node i's traits, and is 0 if they all are.
+    """
+
+    rows: Rows  # M, and as `divisors` the d that divides what each node passes on
+    traits: tuple[Trait, ...]
+    exact_weights: bool  # if not, no tie may rest on an arc
+    exact_divisors: bool = True  # if not, they only show which nodes have the same d
+    recursive: bool = True  # if not, the scores are only M·y for some y, and only twins are tied
+
+    def __post_init__(self) -> None:
+        if not self.traits:
+            raise ValueError("with no trait, every score would be 0")
+
+    @property
+    def nodes(self) -> int:
+        return len(self.rows.offsets) - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Zeros(Sealed):
+    """Z: nodes that have the score 0 exactly."""
+
+    seal: InitVar[object]
+    recurrence: Recurrence = field(repr=False)
+    mask: Mask
 
 
 class Partition(NamedTuple):
@@ -30,7 +72,7 @@ class Partition(NamedTuple):
 
     members: Ints  # class after class
     classes: Ints  # a class ends wherever this changes
-    zeros: Ints  # Z
+    zeros: Zeros | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,157 +80,196 @@ class Ties(Sealed):
     """Nodes with the same leader have exactly the same score. Others may have, too."""
 
     seal: InitVar[object]
-    leaders: Ids
+    _table: Ids  # 1 + the leader, or 0 for a node that leads itself
+
+    def leaders(self, nodes: Ints | None = None) -> Ids:
+        return _looked_up(self._table, np.arange(len(self._table)) if nodes is None else nodes)
 
 
 def no_ties(nodes: int) -> Ties:
-    return Ties(SEAL, frozen(np.arange(nodes, dtype=np.uint32)))
+    return Ties(SEAL, np.zeros(nodes, np.uint32))
+
+
+def prove_zeros(recurrence: Recurrence, proposal: Mask, team: Team = ALONE) -> Zeros | None:
+    """None unless their traits are all 0, and their predecessors are all among them."""
+    mask, (offsets, predecessors, *_) = sealed(np.asarray(proposal, bool)), recurrence.rows
+    if mask.shape != (recurrence.nodes,) or not recurrence.recursive:
+        return None
+    if any((mask & (trait.values != 0)).any() for trait in recurrence.traits):
+        return None
+    chunks = chunks_for(offsets, team.size)
+    closed = team.map(lambda chunk: _is_closed(offsets, predecessors, mask, *chunk), chunks)
+    return Zeros(SEAL, recurrence, mask) if all(closed) else None
 
 
 def prove_ties(recurrence: Recurrence, proposal: Partition) -> Ties | None:
     """None unless the partition is equitable."""
-    members, classes, zeros = (np.array(part, np.int64).ravel() for part in proposal)
-    size = recurrence.nodes
-    if len(classes) != len(members) or not _are_distinct(np.append(members, zeros), size):
+    members, classes = (np.array(part, np.int64).ravel() for part in proposal[:2])
+    size, zeros = recurrence.nodes, proposal.zeros
+    if len(classes) != len(members) or not ((members >= 0) & (members < size)).all():
         return None
-    follows = np.zeros(len(members), bool)
-    follows[1:] = classes[1:] == classes[:-1]
-    leaders = np.arange(size, dtype=np.uint32)
-    leaders[members] = members[~follows][np.cumsum(~follows) - 1]
-    leaders[zeros] = zeros[:1]
-    live = np.ones(size, bool)
-    live[zeros] = False
-    ones, others = members[np.flatnonzero(follows) - 1], members[follows]
+    table, dead = np.zeros(size, np.uint32), _NO_ZEROS
+    if zeros is not None:
+        if not isinstance(zeros, Zeros) or zeros.recurrence is not recurrence:
+            return None
+        np.multiply(dead := zeros.mask, np.uint32(dead.argmax() + 1), out=table)
+    listed = np.count_nonzero(table)
+    follows = np.append(False, classes[1:] == classes[:-1])[: len(members)]
+    table[members] = members[~follows][np.cumsum(~follows) - 1] + 1
+    if np.count_nonzero(table) < listed + len(members):  # a node is in two classes
+        return None
 
+    pairs = np.column_stack([members[np.flatnonzero(follows) - 1], members[follows]])
     for values, exact in recurrence.traits:
-        traits = np.broadcast_to(values, size)
-        if traits[zeros].any() or (traits[ones] != traits[others]).any():
+        ones, others = np.broadcast_to(values, size)[pairs.T]
+        if (ones != others).any() or (others.any() and not exact):
             return None
-        if not exact and traits[others].any():
-            return None
-    if len(zeros) and not recurrence.recursive:
-        return None
-    rows = recurrence.rows
-    unfed = zeros if recurrence.exact_weights else np.concatenate([zeros, ones, others])
-    if any(_any_is_fed(rows, unfed[piece], live) for piece in pieces(rows.offsets, unfed)):
-        return None
-    sources = leaders if recurrence.recursive else no_ties(size).leaders.copy()
-    if not _receive_alike(recurrence, ones, others, sources, live):
-        return None
-    return Ties(SEAL, frozen(leaders))
+    sources = table if recurrence.recursive else np.zeros(size, np.uint32)
+    return Ties(SEAL, table) if _receive_alike(recurrence, pairs, sources, dead) else None
 
 
-def _are_distinct(nodes: Ints, size: int) -> bool:
-    if len(nodes) and not 0 <= nodes.min() <= nodes.max() < size:
-        return False
-    seen = np.zeros(size, bool)
-    seen[nodes] = True
-    return bool(np.count_nonzero(seen) == len(nodes))
+class _Tables(NamedTuple):
+    """The first two are as `Ties._table`."""
+
+    leaders: Ids
+    kinds: Ids  # a kind is a class and a divisor
+    dead: Mask  # Z, from which arcs bring nothing
 
 
-def _receive_alike(
-    recurrence: Recurrence, ones: Ints, others: Ints, leaders: Ids, live: Mask
-) -> bool:
-    """Whether ones[k] and others[k] have the same total from each class, for every k."""
-    rows = recurrence.rows
-    kinds = _kinds(leaders, rows.divisors, np.append(ones, others))
-    balances, settled = np.zeros(len(leaders)), np.empty(len(ones), bool)
-    for piece in pieces(rows.offsets, others):
-        _cancel(rows, kinds, live, ones[piece], others[piece], balances, settled[piece])
-    pairs = zip(ones[~settled].tolist(), others[~settled].tolist(), strict=True)
-    return all(_balance_exactly(recurrence, leaders, kinds, live, *pair) for pair in pairs)
+def _looked_up(table: Ids, nodes: Ints) -> Ids:
+    entries = table[nodes]
+    return np.where(entries, entries - 1, nodes).astype(np.uint32)
+
+
+def _receive_alike(recurrence: Recurrence, pairs: Ints, leaders: Ids, dead: Mask) -> bool:
+    """Whether the two nodes of every pair have the same total from each class.
+
+    Doubles settle nearly all pairs with no rounding. Fractions take the rest.
+    """
+    rows, size = recurrence.rows, recurrence.nodes
+    tables = _Tables(leaders, _kinds(leaders, rows.divisors, pairs.ravel()), dead)
+    exact = recurrence.exact_weights, recurrence.exact_divisors
+    sums, settled = (np.zeros(size), np.zeros((size, 2))), np.empty(len(pairs), bool)
+    for piece in pieces(rows.offsets, pairs[:, 1]):
+        _cancel(rows, tables, exact, pairs[piece], sums, settled[piece])
+    if not recurrence.exact_weights:
+        return bool(settled.all())
+    return all(_cancel_in_fractions(recurrence, tables, pair) for pair in pairs[~settled].tolist())
 
 
 def _kinds(leaders: Ids, divisors: Floats, members: Ints) -> Ids:
-    """For each node, one that stands for all with its leader and its divisor."""
-    kinds = leaders.copy()
-    if len(divisors) > 1:
-        odd = members[divisors[members] != divisors[leaders[members]]]
-        places = np.unique(divisors[odd], return_inverse=True)[1].astype(np.uint64)
-        keys = leaders[odd].astype(np.uint64) << np.uint64(32) | places
-        _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
-        kinds[odd] = odd[firsts][which]
+    if len(divisors) == 1:
+        return leaders
+    odd = members[divisors[members] != divisors[_looked_up(leaders, members)]]
+    places = np.unique(divisors[odd], return_inverse=True)[1].astype(np.uint64)
+    keys = leaders[odd].astype(np.uint64) << np.uint64(32) | places
+    _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
+    kinds = np.zeros(len(leaders), np.uint32)
+    kinds[members] = leaders[members]
+    kinds[odd] = odd[firsts][which] + 1
     return kinds
 
 
-def _balance_exactly(
-    recurrence: Recurrence, leaders: Ids, kinds: Ids, live: Mask, one: int, other: int
-) -> bool:
+def _cancel_in_fractions(recurrence: Recurrence, tables: _Tables, pair: list[int]) -> bool:
     offsets, predecessors, weights, loops, divisors = recurrence.rows
-    by_kind: dict[int, Fraction | int] = defaultdict(int)
-    for node, sign in (one, 1), (other, -1):
+    groups = tables.leaders if recurrence.exact_divisors else tables.kinds
+    totals: dict[int, Fraction] = defaultdict(Fraction)
+    for node, sign in zip(pair, (1, -1), strict=True):
         arcs = slice(offsets[node], offsets[node + 1])
         sources = np.append(predecessors[arcs], node)
         sizes = np.append(np.ones(len(sources) - 1) if weights is None else weights[arcs], 0.0)
-        sizes[-1] = np.broadcast_to(loops, len(live))[node]
-        counted = live[sources]
-        terms = zip(kinds[sources[counted]].tolist(), sizes[counted].tolist(), strict=True)
-        for kind, size in terms:
-            by_kind[kind] += sign * (int(size) if size.is_integer() else Fraction(size))
-    if not recurrence.exact_divisors:
-        return not any(by_kind.values())
-    by_class: dict[int, Fraction] = defaultdict(Fraction)
-    for kind, balance in by_kind.items():
-        if balance:
-            by_class[leaders[kind]] += balance / Fraction(divisors[kind % len(divisors)])
-    return not any(by_class.values())
+        sizes[-1] = np.broadcast_to(loops, recurrence.nodes)[node]
+        sizes *= ~np.broadcast_to(tables.dead, recurrence.nodes)[sources]
+        shares = np.broadcast_to(divisors, recurrence.nodes)[sources]
+        for group, size, divisor in zip(_looked_up(groups, sources), sizes, shares, strict=True):
+            totals[group] += sign * Fraction(size) / Fraction(divisor)
+    return not any(totals.values())
 
 
 @kernel
-def _any_is_fed(rows: Rows, nodes: Ints, live: Mask) -> bool:
-    offsets, predecessors, _, loops, _ = rows
-    for node in nodes:
-        if live[node] and entry(loops, node) != 0:
-            return True
-        for arc in range(offsets[node], offsets[node + 1]):
-            if live[predecessors[arc]]:
-                return True
-    return False
+def _is_closed(offsets: Ints, predecessors: Ids, mask: Mask, first: int, last: int) -> bool:
+    for row in range(first, last):
+        if mask[row]:
+            closed = True
+            for arc in range(np.uint64(offsets[row]), np.uint64(offsets[row + 1])):
+                closed &= mask[predecessors[arc]]
+            if not closed:
+                return False
+    return True
 
 
 @kernel
 def _cancel(
-    rows: Rows, kinds: Ids, live: Mask, ones: Ints, others: Ints, balances: Floats, settled: Mask
+    rows: Rows,
+    tables: _Tables,
+    exact: tuple[bool, bool],
+    pairs: Ints,
+    sums: tuple[Floats, Floats],
+    settled: Mask,
 ) -> None:
-    """Marks the pairs whose weights cancel kind by kind, with no rounding. `balances` stays 0."""
-    for pair in range(len(ones)):
-        added = _enter(rows, kinds, live, ones[pair], 1.0, balances)
-        taken = _enter(rows, kinds, live, others[pair], -1.0, balances)
-        first = _clear(rows, kinds, ones[pair], balances)
-        second = _clear(rows, kinds, others[pair], balances)
-        settled[pair] = added and taken and first and second
+    """Marks the pairs whose totals cancel with no rounding. The `sums` stay 0.
+
+    Weights are added kind by kind. What a kind has left is divided by its divisor, and added to its
+    class's sum, which is a numerator and a denominator.
+    """
+    (exact_weights, exact_divisors), (by_kind, by_class) = exact, sums
+    for pair in range(len(pairs)):
+        even, is_left = True, False
+        for side in range(2):
+            node, sign = pairs[pair, side], 1.0 - 2 * side
+            for arc in range(rows.offsets[node] - 1, rows.offsets[node + 1]):
+                source, weight = _arc(rows, node, arc)
+                if weight != 0 and not entry(tables.dead, source):
+                    kind = _find(tables.kinds, source)
+                    by_kind[kind], lost = two_sum(by_kind[kind], sign * weight)
+                    even &= lost == 0 and exact_weights
+        for node in pairs[pair]:
+            for arc in range(rows.offsets[node] - 1, rows.offsets[node + 1]):
+                source = _arc(rows, node, arc)[0]
+                kind = _find(tables.kinds, source)
+                if by_kind[kind] != 0:
+                    total = by_class[_find(tables.leaders, source)]
+                    even &= _add(total, by_kind[kind], entry(rows.divisors, source))
+                    by_kind[kind], is_left = 0.0, True
+        for node in pairs[pair][: 2 * is_left]:
+            for arc in range(rows.offsets[node] - 1, rows.offsets[node + 1]):
+                leader = _find(tables.leaders, _arc(rows, node, arc)[0])
+                even &= by_class[leader, 0] == 0 and exact_divisors
+                by_class[leader, 0] = 0.0
+        settled[pair] = even
 
 
 @inlined
-def _enter(rows: Rows, kinds: Ids, live: Mask, node: int, sign: float, balances: Floats) -> bool:
-    """Returns whether no sum was rounded."""
-    offsets, predecessors, weights, loops, _ = rows
-    balances[kinds[node]], lost = two_sum(balances[kinds[node]], sign * entry(loops, node))
-    exact = lost == 0
-    for arc in range(offsets[node], offsets[node + 1]):
-        source = predecessors[arc]
-        if live[source]:
-            kind = kinds[source]
-            balances[kind], lost = two_sum(balances[kind], sign * _weight(weights, arc))
-            exact &= lost == 0
-    return exact
-
-
-@inlined
-def _clear(rows: Rows, kinds: Ids, node: int, balances: Floats) -> bool:
-    """Returns whether all that it cleared was 0 already."""
-    offsets, predecessors, _, _, _ = rows
-    even = balances[kinds[node]] == 0
-    balances[kinds[node]] = 0.0
-    for arc in range(offsets[node], offsets[node + 1]):
-        kind = kinds[predecessors[arc]]
-        even &= balances[kind] == 0
-        balances[kind] = 0.0
-    return bool(even)
+def _arc(rows: Rows, node: int, arc: int) -> tuple[np.int64, float]:
+    """Its source and weight. The arc before a row's first stands for the loop."""
+    if arc < rows.offsets[node]:
+        return np.int64(node), float(entry(rows.loops, node))
+    return np.int64(rows.predecessors[np.uint64(arc)]), _weight(rows.weights, arc)
 
 
 @inlined
 def _weight(weights: Floats | None, arc: int) -> float:
     if weights is None:
         return 1.0
-    return weights[arc]  # type: ignore[no-any-return]
+    return weights[np.uint64(arc)]  # type: ignore[no-any-return]
+
+
+@inlined
+def _find(table: Ids, node: np.int64) -> np.uint64:
+    found = np.int64(table[np.uint64(node)])
+    return np.uint64(found - 1 if found else node)
+
+
+@subroutine
+def _add(fraction: Floats, numerator: float, denominator: float) -> bool:
+    """Returns whether nothing was rounded."""
+    before, below = fraction[0], fraction[1] if fraction[0] else 1.0
+    safe = min(abs(numerator), denominator, below, abs(before) if before else 1.0) > 1 / _SAFE
+    quotient = numerator / denominator
+    if two_product(quotient, denominator) == (numerator, 0.0) and abs(quotient) > 1 / _SAFE:
+        numerator, denominator = quotient, 1.0
+    left, left_lost = two_product(before, denominator)
+    right, right_lost = two_product(numerator, below)
+    fraction[0], lost = two_sum(left, right)
+    fraction[1], below_lost = two_product(below, denominator)
+    return bool(safe and left_lost == 0 and right_lost == 0 and lost == 0 and below_lost == 0)

@@ -5,17 +5,19 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import InitVar, dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from katzrank.base.arrays import Floats, Ints, frozen
+from katzrank.base.arrays import Floats, Ints, frozen, locked
+from katzrank.base.errors import ForgeryError
 from katzrank.base.exchange import Exchange
 from katzrank.certify.bounds import enclose
-from katzrank.certify.collatz import Suitable
+from katzrank.certify.collatz import Bracket, Suitable
 from katzrank.certify.digits import decimals_for, digits_up, printed_bound
 from katzrank.certify.enclosure import Enclosure
-from katzrank.certify.exact import MARGIN, UnboundedError, round_up
+from katzrank.certify.exact import MARGIN, UnboundedError
 from katzrank.certify.problem import Problem
 from katzrank.certify.proposals import own_copy
 from katzrank.certify.residual import ceiling, residual
@@ -31,11 +33,22 @@ class Proposal(NamedTuple):
     majorant: Callable[[Floats], Floats] | None = None  # from r̄ to a z with (D − αM)·z above it
 
 
+class Grounds(NamedTuple):
+    """What a proof is of, and what it rests on. Whoever asked the question must look at this."""
+
+    question: object  # the very Problem or Eigenproblem
+    suitable: Suitable | None = None  # for a Problem
+    radius: Bracket | None = None  # for an Eigenproblem: its eigenvalue,
+    pin: int = 0  # and a node of its dominant component
+
+
 class Bounded(Sealed, ABC):
     """Scores with a proven bound, which has yet to be held against a precision."""
 
-    bound: float
-    largest: float
+    grounds: Grounds
+    radius: float  # the largest error of the scores, before they are rounded to doubles
+    bound: float  # and after
+    largest: float  # the largest score
 
     @abstractmethod
     def _rounded(self) -> tuple[Floats, Floats]:
@@ -47,17 +60,22 @@ class Proof(Bounded):
     """An enclosure of the exact scores."""
 
     seal: InitVar[object]
+    grounds: Grounds = field(repr=False)
     _enclosure: Enclosure = field(repr=False)
     _nonnegative: bool
-    radius: float  # the largest in the enclosure
-    bound: float  # on the error of the scores, once they are doubles
-    largest: float  # the largest score
+    radius: float
+    bound: float
+    largest: float
 
     @property
     def scores(self) -> Floats:
-        return frozen(self._enclosure.high)
+        return locked(self._enclosure.high)
 
     def _rounded(self) -> tuple[Floats, Floats]:
+        return self._doubles
+
+    @cached_property
+    def _doubles(self) -> tuple[Floats, Floats]:
         scores, errors = self._enclosure.rounded()
         if self._nonnegative:
             np.maximum(scores, 0.0, out=scores)  # which can only bring them closer
@@ -76,6 +94,12 @@ class Certified(Sealed):
     decimals: int  # to print; negative for tens, hundreds, …
     largest: float  # of all the scores
     _bounds: tuple[Fraction, Fraction]  # as doubles, and as printed
+    grounds: Grounds = field(default=Grounds(None), repr=False)
+
+    def __post_init__(self, seal: object) -> None:
+        super().__post_init__(seal)
+        for name in "scores", "errors":
+            object.__setattr__(self, name, locked(getattr(self, name)))
 
     def bound(self, printed: bool = False) -> float:
         """On every score's error, in three digits unless those would pass the precision."""
@@ -84,27 +108,20 @@ class Certified(Sealed):
     def relaxed(self, precision: Fraction) -> "Certified":
         """The same scores and digits, where less was asked for."""
         rest = max(precision, self.precision), self.decimals, self.largest, self._bounds
-        return Certified(SEAL, self.scores, self.errors, *rest)
+        return Certified(SEAL, self.scores, self.errors, *rest, self.grounds)
 
     def collected(self, exchange: Exchange, rows: Ints | slice = slice(None)) -> "Certified":
         """These rows of every process, on the first one."""
-        vectors = exchange.collect(self.scores[rows]), exchange.collect(self.errors[rows])
-        return Certified(SEAL, *vectors, self.precision, self.decimals, self.largest, self._bounds)
+        scores, errors = exchange.collect(self.scores[rows]), exchange.collect(self.errors[rows])
+        rest = self.precision, self.decimals, self.largest, self._bounds, self.grounds
+        return Certified(SEAL, scores, errors, *rest)
 
 
-def claims_of(certified: Certified) -> list[str]:
-    """All but the vectors, for `recall_certified`."""
-    numbers = certified.precision, certified.decimals, certified.largest, *certified._bounds
-    return [str(Fraction(number)) for number in numbers]
-
-
-def recall_certified(scores: Floats, claims: list[str]) -> Certified:
-    """Scores that were certified by an earlier run. This believes the cache."""
-    precision, decimals, largest, bound, printed = map(Fraction, claims)
-    errors = np.broadcast_to(round_up(bound), len(scores))
-    return Certified(
-        SEAL, scores, errors, precision, int(decimals), float(largest), (bound, printed)
-    )
+def require_grounds(proof: object, question: object, suitable: Suitable | None = None) -> None:
+    """A solver is not believed when it says which question it has answered."""
+    grounds = proof.grounds if isinstance(proof, Bounded | Certified) else Grounds(None)
+    if grounds.question is not question or grounds.suitable is not suitable:
+        raise ForgeryError("the proof is not of the question that was asked")
 
 
 def prove(problem: Problem, suitable: Suitable, proposals: Iterable[Proposal]) -> Proof | None:
@@ -114,14 +131,14 @@ def prove(problem: Problem, suitable: Suitable, proposals: Iterable[Proposal]) -
         scores = problem.finish(*(_enclosed(system, suitable, offer) for system, offer in pairs))
     except UnboundedError:
         return None
-    return proof_of(scores, problem.nonnegative)
+    return proof_of(Grounds(problem, suitable), scores, problem.nonnegative)
 
 
-def proof_of(scores: Enclosure, nonnegative: bool) -> Proof | None:
+def proof_of(grounds: Grounds, scores: Enclosure, nonnegative: bool) -> Proof | None:
     radius, bound, largest = scores.extent()
     if not math.isfinite(bound + largest):
         return None
-    return Proof(SEAL, scores, nonnegative, radius, bound, largest)
+    return Proof(SEAL, grounds, scores, nonnegative, radius, bound, largest)
 
 
 def certify(proof: Bounded, precision: Fraction) -> Certified | None:
@@ -135,7 +152,9 @@ def certify(proof: Bounded, precision: Fraction) -> Certified | None:
         return None
     scores, errors = proof._rounded()
     bounds = Fraction(proof.bound) * Fraction(MARGIN), printed
-    return Certified(SEAL, scores, errors, precision, decimals, proof.largest, bounds)
+    return Certified(
+        SEAL, scores, errors, precision, decimals, proof.largest, bounds, proof.grounds
+    )
 
 
 def _enclosed(system: System, suitable: Suitable, proposal: Proposal) -> Enclosure:

@@ -1,1 +1,1 @@
-"""One run: it asks solver/ for vectors, and offers them to certify/."""
+"""One run: it states the question, keeps the cache, and believes nothing that the solver says."""

@@ -1,29 +1,22 @@
 """The spectral radius ρ: an estimate to choose α by, or proven bounds. Both are shelved."""
 
-import itertools
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
 from katzrank.base.bounds import FINEST, Bounds, Enough
 from katzrank.base.progress import Progress
-from katzrank.certify.collatz import UNKNOWN, Bracket, bracket_radius, recall_bracket
+from katzrank.base.question import Strategy
+from katzrank.certify.collatz import UNKNOWN, Bracket, bracket_radius
 from katzrank.certify.rayleigh import rayleigh_bracket
+from katzrank.certify.recall import recall_bracket
 from katzrank.engine.workspace import Workspace
-from katzrank.solver.approximation import Approximation
 from katzrank.solver.effort import Effort
-from katzrank.solver.layout import Layout
-from katzrank.solver.operator import Operator
-from katzrank.solver.perron import FIRST_ROUND, PATIENCE, approximations
-from katzrank.solver.shifted import VECTORS
-from katzrank.solver.witnesses import from_above, from_below
 
 Outcome = TypeVar("Outcome")
 
 ALONE = 2**23  # arcs up to which the first process works alone, since only it can factorise
-_BEFORE_RAYLEIGH = 4  # products
 
 
 class SpectralRadius:
@@ -40,7 +33,7 @@ class SpectralRadius:
         shelved = self._trust and lead(lambda: shelf.estimate(kind))
         if shelved and enough(Bounds(*shelved)):
             return Bounds(*shelved)
-        found = self._run(estimate, enough, "estimating the spectral radius")
+        found = self._run(_estimate, enough, "estimating the spectral radius")
         if self._trust:
             lead(lambda: shelf.save_estimate(kind, found.lower, found.upper))
         return found
@@ -58,38 +51,25 @@ class SpectralRadius:
         return self.known
 
     def compute(self, enough: Enough, patient: bool = True) -> Bracket:
-        return self._run(partial(narrow, patient=patient), enough, "bounding the spectral radius")
+        return self._run(partial(_narrow, patient=patient), enough, "bounding the spectral radius")
 
     def _run(
         self, search: Callable[[Workspace, Enough, Effort], Outcome], enough: Enough, phase: str
     ) -> Outcome:
         space = self._space
+        space.resources.observer(Progress(phase, unit="sweeps"))
         if space.exchange.whole or space.graph.arcs + space.graph.nodes > ALONE:
-            return search(space, enough, space.effort(phase))
+            return search(space, enough, space.effort(phase, Strategy()))
         alone = Workspace.whole(space.graph, space.measure, space.resources, space.strategy)
-        return space.exchange.lead(lambda: search(alone, enough, alone.effort(phase)))
+        return space.exchange.lead(lambda: search(alone, enough, alone.effort(phase, Strategy())))
 
 
-def estimate(space: Workspace, enough: Enough, effort: Effort) -> Bounds:
-    """A Ritz value of a matrix that is not symmetric is believed once a vector bears it out."""
-    best = sums = _column_sums(space)
-    if enough(sums):
+def _estimate(space: Workspace, enough: Enough, effort: Effort) -> Bounds:
+    if enough(sums := _column_sums(space)):
         return sums
+    from katzrank.solver.spectral.radius import estimate
 
-    def will_do(bounds: Bounds) -> bool:
-        return enough(bounds.within(sums))
-
-    for found in _approximations(space.layout, will_do, effort, PATIENCE):
-        bounds = found.bounds
-        if not (found.exact or found.symmetric):
-            bounds = _loosened(found, will_do)
-            if from_below(found, found.vector(), bounds.lower, found.products) is None:
-                bounds = replace(bounds, lower=0.0)
-        best = replace(bounds, lower=max(best.lower, bounds.lower)).within(sums)
-        if enough(best):
-            break
-        del found
-    return best
+    return estimate(space.layout, sums, enough, effort)
 
 
 def _column_sums(space: Workspace) -> Bounds:
@@ -107,57 +87,16 @@ def _column_sums(space: Workspace) -> Bounds:
     return Bounds(float(min(least)) * (1 - FINEST / 8), float(max(largest)))  # weights are rounded
 
 
-def narrow(space: Workspace, enough: Enough, effort: Effort, patient: bool = True) -> Bracket:
-    """Proven bounds: the first that are enough, or the best that reasonable work gives."""
+def _narrow(space: Workspace, enough: Enough, effort: Effort, patient: bool) -> Bracket:
+    """The vectors are judged on the store's own rows."""
+    from katzrank.solver.spectral.radius import propose_vectors
+
     known, matrix = UNKNOWN, space.matrix
-    by_krylov = all(matrix.exchange.gather(effort.memory >= 8 * VECTORS * matrix.exchange.width))
-    patience = PATIENCE if patient else FIRST_ROUND
-    for found in _approximations(space.layout, enough, effort, patience):
-        known = known.meet(_proven(space, found, enough, by_krylov))
-        if enough(known.bounds):
+    for below, above, blocks, rayleigh in propose_vectors(space.layout, enough, patient, effort):
+        known = known.meet(bracket_radius(matrix, below, above, blocks))
+        if rayleigh is not None:
+            known = known.meet(rayleigh_bracket(matrix, rayleigh))
+        if enough(known.bounds) or known.bounds.is_extreme:
             break
-        del found
+        del below, above, rayleigh
     return known
-
-
-def _approximations(
-    layout: Layout, enough: Enough, effort: Effort, patience: int
-) -> Iterator[Approximation]:
-    products = itertools.count()
-
-    def tick() -> None:
-        effort.observer(Progress(effort.phase, next(products), unit="products"))
-
-    tick()
-    operator = replace(Operator.in_blocks(layout.matrix, layout.blocks()), tick=tick)
-    return approximations(operator, enough, effort.memory, patience)
-
-
-def _proven(space: Workspace, found: Approximation, enough: Enough, by_krylov: bool) -> Bracket:
-    """The vectors are found in the layout's order, and judged on the store's own rows."""
-    operator, matrix, outward = found.operator, space.matrix, space.layout.outward
-    x, blocks = found.vector(), outward(operator.blocks)
-    if found.exact:
-        return bracket_radius(matrix, outward(x), matrix.vector(1.0), blocks)
-    targets = _loosened(found, enough)
-    products = _BEFORE_RAYLEIGH if found.symmetric else found.products
-    below = from_below(found, x, targets.lower, products)
-    above = outward(from_above(found, x, targets.upper, by_krylov))
-    bracket = bracket_radius(matrix, None if below is None else outward(below), above, blocks)
-    if below is None and found.symmetric:
-        x = operator.unscaled(x)
-        bracket = bracket.meet(rayleigh_bracket(matrix, outward(x / operator.largest(x))))
-    return bracket
-
-
-def _loosened(found: Approximation, enough: Enough) -> Bounds:
-    """Bounds that are still enough, with as much room as can be: those are the easiest to prove."""
-    lower, upper = found.bounds.lower, found.bounds.upper
-    if not enough(found.bounds):
-        margin = found.value * FINEST / 4
-        return Bounds(min(lower, found.value - margin), max(upper, found.value + margin))
-    slacks = [*(0.5**bits for bits in range(4, 50)), 0.0]
-    both = next(s for s in slacks if enough(Bounds(lower * (1 - s), upper * (1 + s))))
-    upper *= 1 + both / 2
-    below = next((s for s in slacks if enough(Bounds(lower * (1 - s), upper))), 0.0)
-    return Bounds(lower * (1 - below / 2), upper)

@@ -4,7 +4,6 @@ Theorem 1 holds from anywhere and the residual is taken afresh, so no start can 
 """
 
 import json
-import math
 import time
 from collections.abc import Callable
 
@@ -16,21 +15,14 @@ from katzrank.base.labels import MISSING
 from katzrank.base.progress import Note
 from katzrank.base.question import Strategy, Vector
 from katzrank.certify.problem import Problem
-from katzrank.certify.system import ONES, System
+from katzrank.certify.system import ONES
 from katzrank.engine.statement import Statement
 from katzrank.engine.workspace import Workspace
 from katzrank.graphs.vectors import find_nodes, read_values
-from katzrank.solver.effort import Effort
-from katzrank.solver.goal import Goal
-from katzrank.solver.iteration import Iteration
-from katzrank.solver.jacobi import product
-from katzrank.solver.layout import Layout
-from katzrank.solver.sweep import RELATIVE
 
 LEAST_PERIOD = 5.0  # seconds between checkpoints
 _PERIOD_A_SECOND_SAVED = 60  # keeps saving under 2% of the time
 _ASSUMED_RATE = 300e6  # bytes a second, until a save has been timed
-_REACHING_SWEEPS = 12
 
 
 class Checkpoints:
@@ -84,27 +76,8 @@ def _may_vary(strategy: Strategy) -> bool:
     return not (strategy.reproducible or strategy.max_sweeps)
 
 
-def start_from(statement: Statement, problem: Problem, ranking: Vector) -> list[Floats]:
-    """Starts from scores, joined by label. Nodes that come and go do no harm."""
-    space, system = statement.space, problem.systems[0]
-    matrix = space.matrix
-    scores = space.exchange.spread(lambda: joined_start(space, ranking))
-    assert scores is not None
-    scores /= problem.factor
-    if problem.norm != "none":
-        scores *= _lost_scale(system, scores)
-    if problem.subtracts_rhs:
-        scores += system.rhs
-    y = matrix.vector()
-    y[: matrix.size] = scores / matrix.rows.divisors if matrix.stochastic else scores
-    if not matrix.largest(y) < 1e250:
-        y[:] = 0
-    if matrix.total(not system.rhs.all()):
-        y *= _reached(space, system)
-    return [y, *(matrix.vector() for _ in problem.systems[1:])]
-
-
 def joined_start(space: Workspace, ranking: Vector) -> Floats:
+    """Scores, joined by label. Nodes that come and go do no harm."""
     graph = space.graph
     read = read_values(ranking, "the start", graph.nodes, space.resources)
     if read.labels is None:
@@ -116,20 +89,3 @@ def joined_start(space: Workspace, ranking: Vector) -> Floats:
     scores = np.zeros(graph.nodes)
     scores[nodes[known]] = read.values[known]
     return scores
-
-
-def _lost_scale(system: System, x: Floats) -> float:
-    """The c for which the residual of c·x sums to zero."""
-    matrix = system.matrix
-    kept = matrix.total(x.sum() - float(system.alpha) * product(matrix, x).sum())
-    scale = matrix.total(np.broadcast_to(system.rhs, matrix.size).sum()) / kept if kept else 0.0
-    return scale if 0 < scale < math.inf else 0.0
-
-
-def _reached(space: Workspace, system: System) -> Floats:
-    """Marks nodes that short walks reach. The others start at 0, and stay there if none does."""
-    layout = Layout(system.matrix)
-    effort = Effort(Strategy("gauss-seidel", reproducible=space.strategy.reproducible))
-    iteration = Iteration(layout, system, system.matrix.vector(), RELATIVE, effort)
-    iteration.run(Goal(0.5, patience=_REACHING_SWEEPS))
-    return np.not_equal(iteration.y, 0, out=iteration.y)

@@ -9,16 +9,20 @@ from typing import Any
 from katzrank.base import machine
 from katzrank.base.arrays import Floats, sealed
 from katzrank.base.errors import NotCertifiedError, UsageError
+from katzrank.certify.collatz import Suitable
 from katzrank.certify.digits import digits_down, written
 from katzrank.certify.problem import Problem
-from katzrank.certify.recurrence import Recurrence
+from katzrank.certify.ties import Recurrence
 from katzrank.engine.radius import SpectralRadius
-from katzrank.engine.solution import contraction, least_diagonal
 from katzrank.engine.suitables import Candidate, Keep, NoSuitableError, SuitableVectors
+from katzrank.engine.task import Task
 from katzrank.engine.workspace import Workspace
 from katzrank.graphs.vectors import load_vector
 from katzrank.measures.measure import Choices, Input, Linear
 from katzrank.measures.operands import Operands, RightHandSide
+from katzrank.solver.effort import Effort
+from katzrank.solver.loop import AfterSweep
+from katzrank.solver.scores import LinearProposer, Start, contraction, least_diagonal
 
 _FORMS = {None: "a graph", "whole": "an M-matrix", "nonnegative": "the A of sI - A"}
 # Readers of a certificate may count on these keys, whatever its measure.
@@ -45,13 +49,13 @@ class Statement:
         inputs = {}
         for name, wanted in self.measure.inputs().items():
             inputs[name], self.records[name] = _load(space, wanted)
-        self._operands = Operands(space.adjacency, space.matrix, inputs)
+        self.operands = Operands(space.adjacency, space.matrix, inputs)
 
     def with_preference(self, values: Floats, record: dict[str, Any]) -> "Statement":
         """The same question of another preference, which must be read-only."""
-        other, operands = copy.copy(self), self._operands
+        other, operands = copy.copy(self), self.operands
         preference = {"preference": _operand(self.space, values, record)}
-        other._operands = replace(operands, inputs={**operands.inputs, **preference})
+        other.operands = replace(operands, inputs={**operands.inputs, **preference})
         other.records = self.records | {"preference": record}
         return other
 
@@ -64,11 +68,23 @@ class Statement:
         return EVERY_CERTIFICATE | self.measure.parameters() | self.records
 
     def problem(self, alpha: Fraction) -> Problem:
-        return self.measure.problem(self._operands, alpha)
+        return self.measure.problem(self.operands, alpha)
 
-    def recurrence(self) -> Recurrence | None:
+    def task(
+        self,
+        problem: Problem,
+        suitable: Suitable,
+        start: Start = None,
+        after_sweep: AfterSweep = lambda _: None,
+        effort: Effort | None = None,
+    ) -> Task[LinearProposer]:
+        space, effort = self.space, effort or self.space.effort("sweeping")
+        proposer = LinearProposer(problem, suitable, space.layout, effort, start, after_sweep)
+        return Task(space, problem, suitable, self.recurrence, proposer, effort)
+
+    def recurrence(self, scores: object = None) -> Recurrence | None:
         """None also on one rank of several, which has only some of the rows."""
-        return self.measure.recurrence(self._operands) if self.space.exchange.whole else None
+        return self.measure.recurrence(self.operands) if self.space.exchange.whole else None
 
     def candidates(self, alpha: Fraction, keep: Keep = None) -> Iterator[Candidate]:
         """Suitable vectors for which Theorem 1 holds with this α and the user's ω."""

@@ -7,12 +7,14 @@ from typing import NamedTuple, TypeAlias
 
 from katzrank.base.arrays import Bytes
 from katzrank.base.bounds import FINEST, Bounds
+from katzrank.base.errors import ForgeryError
 from katzrank.base.progress import Progress
 from katzrank.base.question import Strategy
-from katzrank.certify.collatz import Bracket, Suitable, recall_suitable
+from katzrank.certify.collatz import Bracket, Suitable
+from katzrank.certify.recall import recall_suitable
 from katzrank.engine.radius import SpectralRadius
-from katzrank.engine.search import HeadStart, find_suitable
 from katzrank.engine.workspace import Workspace
+from katzrank.solver.suitable import HeadStart, find_suitable
 
 _AMPLE_ROOM = Fraction(1, 20)  # past this 1 − ασ, a narrower w saves more sweeps than more room
 _WIDEST = 48  # bits: a w of wider range that was made for another α costs more than a new one
@@ -84,9 +86,16 @@ class SuitableVectors:
         self.sweeps += effort.sweeps
         if found is None:
             raise NoSuitableError(self._radius.bracket(settles))
-        if keep and found.head_start:
-            keep(found.head_start)
-        return found.suitable
+        suitable, head_start = found
+        if (
+            not isinstance(suitable, Suitable)
+            or suitable.recalled
+            or suitable.matrix is not space.matrix
+        ):
+            raise ForgeryError("the suitable vector was not measured on this matrix")
+        if keep and head_start:
+            keep(head_start)
+        return suitable
 
     def _make(self, alpha: Fraction, keep: Keep = None) -> Candidate:
         self._latest = self.compute(alpha, keep=keep)

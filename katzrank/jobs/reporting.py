@@ -11,18 +11,16 @@ from katzrank.base.progress import Progress
 from katzrank.base.question import Strategy
 from katzrank.base.threads import Team
 from katzrank.certify.inflow import inflow
+from katzrank.certify.ranks import KnownOrder, TieProver
+from katzrank.certify.tau import tau_interval
 from katzrank.certify.ties import Ties, no_ties
 from katzrank.certify.verdict import Certified
-from katzrank.engine.outcomes import outcomes
-from katzrank.engine.ties import TieFinder
 from katzrank.engine.workspace import Workspace
 from katzrank.graphs.opening import Graph
-from katzrank.jobs.scoring import as_ranking, how_read
+from katzrank.jobs.scoring import as_ranking, how_read, outcomes
 from katzrank.measures.measure import Measure
 from katzrank.measures.naming import DEGREES, Degree
 from katzrank.publish.report import Column, Report, leaders
-from katzrank.ranking.kendall import tau_interval
-from katzrank.ranking.known import KnownOrder
 from katzrank.ranking.order import best_first, highest_first
 from katzrank.store.degrees import in_degrees, out_degrees
 
@@ -103,13 +101,13 @@ class _Knowledge:
     _ties: Ties | None = None
     _latest: tuple[Certified, KnownOrder] | None = None
 
-    def is_complete(self, scores: Certified, finder: TieFinder | None) -> bool:
+    def is_complete(self, scores: Certified, finder: TieProver | None) -> bool:
         return not self.order(scores, finder).undecided_pairs()
 
-    def order(self, scores: Certified, finder: TieFinder | None) -> KnownOrder:
+    def order(self, scores: Certified, finder: TieProver | None) -> KnownOrder:
         if self._ties is None:
             self._ties = finder.everywhere(scores) if finder else no_ties(len(scores.scores))
         if self._latest is None or self._latest[0] is not scores:
-            order = KnownOrder.of_scores(scores.scores, scores.errors, self._ties.leaders)
+            order = KnownOrder.of_scores(scores, self._ties)
             self._latest = scores, order
         return self._latest[1]

@@ -7,14 +7,13 @@ from typing import Any
 
 from katzrank.base.options import Resources
 from katzrank.base.question import Strategy
-from katzrank.engine.outcomes import outcomes
-from katzrank.engine.run import Outcome
+from katzrank.engine.linear import LinearRun
+from katzrank.engine.task import Enough, Outcome
 from katzrank.engine.workspace import Workspace
 from katzrank.graphs.opening import Graph
 from katzrank.measures.measure import Measure
+from katzrank.measures.perron import Perron
 from katzrank.publish.ranking import Origin, Ranking
-
-_GLANCE = 1 << 19  # nodes that may be searched for the ties in a table that nobody asked for
 
 
 def score(
@@ -26,6 +25,14 @@ def score(
 def score_in(space: Workspace) -> Iterator[Ranking]:
     """Each ranking holds the scores of the workspace's own rows."""
     return map(partial(as_ranking, space), outcomes(space))
+
+
+def outcomes(space: Workspace, enough: Enough | None = None) -> Iterator[Outcome]:
+    if isinstance(space.measure, Perron):
+        from katzrank.engine.perron import perron_outcome
+
+        return iter([perron_outcome(space, space.measure, enough)])
+    return LinearRun(space, enough).outcomes()
 
 
 def as_ranking(space: Workspace, outcome: Outcome) -> Ranking:
@@ -47,17 +54,7 @@ def as_ranking(space: Workspace, outcome: Outcome) -> Ranking:
         radius=outcome.radius.spelt() if outcome.radius else None,
         history=tuple(step for step in outcome.effort.history if math.isfinite(step[1])),
     )
-    certified, edge, ties = outcome.certified, outcome.edge, outcome.ties
-    reach = _GLANCE if edge is None else math.inf
-    return Ranking(
-        certified,
-        origin,
-        graph.labels,
-        graph.names,
-        top_certified=None if edge is None else edge.proven,
-        top_tied=None if edge is None else edge.tied,
-        ties_among=None if ties is None else partial(ties.among, certified, reach=reach),
-    )
+    return Ranking(outcome.certified, origin, graph.labels, graph.names, outcome.top, outcome.ties)
 
 
 def _method(strategy: Strategy) -> dict[str, Any]:

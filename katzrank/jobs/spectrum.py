@@ -25,7 +25,7 @@ from katzrank.engine.workspace import Workspace
 from katzrank.graphs.opening import Graph
 from katzrank.measures.katz import Katz
 from katzrank.measures.measure import Measure
-from katzrank.solver.jacobi import Verdict, jacobi_suitable
+from katzrank.solver.suitable import Verdict, by_jacobi
 
 _MOST_PRODUCTS = 1_000_000  # unless the user sets a limit
 
@@ -43,9 +43,12 @@ def radius(graph: Graph, resources: Resources, width: float = 1e-4) -> dict[str,
 
     bracket = SpectralRadius(space).bracket(enough)
     if not enough(bracket.bounds):
+        advice = "Try a larger --width."
+        if bracket.bounds.is_extreme:
+            advice = "Doubles end near there: multiply all the weights by one factor."
         raise NotCertifiedError(
             f"the spectral radius is {in_words(bracket.bounds)}, and these bounds cannot be "
-            f"brought within {width:g} of each other. Try a larger --width."
+            f"brought within {width:g} of each other. {advice}"
         )
     shown = bracket.in_digits(digits)
     safe, limit = shown.alphas()
@@ -92,7 +95,7 @@ def suitable(
 
 def _by_jacobi(space: Workspace, sigma: Fraction) -> tuple[Suitable, int]:
     effort, matrix = space.effort("finding a suitable vector"), space.matrix
-    verdict, w = jacobi_suitable(matrix, float(sigma), effort)
+    verdict, w = by_jacobi(matrix, float(sigma), effort)
     if verdict is Verdict.SUITABLE and (found := measure_suitable(matrix, w)):
         return found, effort.sweeps
     if verdict is Verdict.SIGMA_TOO_SMALL:

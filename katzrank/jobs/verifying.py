@@ -23,10 +23,10 @@ from katzrank.base.progress import Note
 from katzrank.base.question import Listed, Strategy
 from katzrank.certify.distance import Distance, distance_from
 from katzrank.certify.exact import UNIT
-from katzrank.engine.eigenrun import EigenRun
-from katzrank.engine.prover import Prover
-from katzrank.engine.starting import start_from
+from katzrank.certify.verdict import Proof
+from katzrank.engine.perron import perron_task
 from katzrank.engine.statement import Statement
+from katzrank.engine.task import Task
 from katzrank.engine.workspace import Workspace
 from katzrank.formats.rankings.kinds import nodes_path
 from katzrank.formats.vectors import VectorFile
@@ -40,6 +40,9 @@ from katzrank.measures.perron import Perron
 from katzrank.publish.certificates import certificate_path
 from katzrank.publish.outputs import refuse_clashes
 from katzrank.publish.witness import save_witness, witness_kind
+from katzrank.solver.aims import Within
+from katzrank.solver.loop import Proposer
+from katzrank.solver.scores import LinearProposer, start_from
 from katzrank.store.atomic import check_writable
 
 _SHARPNESS = 0.02  # the two bounds are brought within this share of each other, if doubles allow
@@ -93,19 +96,19 @@ def verify(
     nodes = _join(graph, ranks, file, rows if record and rows != record.get("nodes") else None)
     space = Workspace.whole(graph, measure, resources, Strategy())
     if isinstance(measure, Perron):
-        prover: Prover | EigenRun = EigenRun(space, measure, trust=False)
+        task: Task[Any] = perron_task(space, measure, trust=False)
     else:
         statement = Statement(space, trust=False)
         if record:
             _require_same_vectors(statement, record["parameters"], stated)
-        prover = _corrector(statement, nodes, file)
+        task = _corrector(statement, nodes, file)
     precision = measure.precision or measure.default_precision(graph.nodes)
-    found, factor, fitted = _distances(prover, nodes, file, precision, rescale)
+    found, factor, fitted = _distances(task, nodes, file, precision, rescale)
     if witness:
-        if isinstance(prover, EigenRun):
-            guesses = witnessing.eigenvector_guesses(space, prover, precision)
+        if isinstance(measure, Perron):
+            guesses = witnessing.eigenvector_guesses(task, precision)
         else:
-            guesses = witnessing.linear_guesses(statement, prover, precision)
+            guesses = witnessing.linear_guesses(statement, task, precision)
         asked = witnessing.question(space, precision) | witnessing.reading(graph)
         save_witness(asked | guesses, graph.labels, witness)
     # Only the file that was certified is excused for holding fewer than all the nodes.
@@ -145,26 +148,25 @@ def _require_witness_fits(
     machine.require_memory(graph.nodes, resources, machine.SOLVER_BYTES_PER_NODE + 8 * vectors_held)
 
 
-def _corrector(statement: Statement, nodes: Ints, file: VectorFile) -> Prover:
+def _corrector(statement: Statement, nodes: Ints, file: VectorFile) -> Task[LinearProposer]:
     """One that starts from the file's scores."""
     (alpha,) = statement.alphas()
     problem, candidate = statement.problem(alpha), next(statement.candidates(alpha))
     start = np.zeros(statement.space.graph.nodes)
     start[nodes] = file.values
-    effort = statement.space.effort("sweeping")
-    starts = start_from(statement, problem, start)
-    return Prover(problem, candidate.suitable, statement.space.layout, effort, starts)
+    starts = start_from(problem, start, statement.space.effort("sweeping"))
+    return statement.task(problem, candidate.suitable, starts)
 
 
 def _distances(
-    prover: Prover | EigenRun, nodes: Ints, file: VectorFile, precision: Fraction, rescale: bool
+    task: Task[Proposer], nodes: Ints, file: VectorFile, precision: Fraction, rescale: bool
 ) -> tuple[Distance, float, Distance]:
     """The distance, and the factor that fits the file best with the distance that it leaves."""
     rounding = 0.0 if file.exact else UNIT
     wanted = _SHARPNESS * float(precision)
     for _ in range(_MOST_ROUNDS):
-        proof, obstacle = prover.prove(lambda _: wanted)  # noqa: B023
-        if proof is None:
+        proof, obstacle = task.pursue(Within(wanted))
+        if not isinstance(proof, Proof):
             raise NotCertifiedError("no bound was reached: the exact scores cannot be enclosed.")
         factor = _best_factor(file.values, proof.scores[nodes])
         fitted = distance_from(proof, nodes, factor * file.values, rounding + 2 * UNIT)

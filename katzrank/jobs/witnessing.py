@@ -1,27 +1,28 @@
 """What a witness holds: how the arcs were read, the question, and the solver's guesses."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from katzrank.base.arrays import Floats, frozen
-from katzrank.base.errors import NotCertifiedError
 from katzrank.certify.digits import written
 from katzrank.certify.exact import UNIT
+from katzrank.certify.problem import Problem
 from katzrank.certify.residual import ceiling, residual
-from katzrank.certify.system import ONES, ZEROS, System
-from katzrank.engine.eigenrun import EigenRun
-from katzrank.engine.prover import Prover
+from katzrank.certify.system import ONES, System
 from katzrank.engine.statement import Statement
+from katzrank.engine.task import Task
 from katzrank.engine.workspace import Workspace
 from katzrank.graphs.opening import Graph
 from katzrank.publish.witness import Witness
+from katzrank.solver.aims import Within
+from katzrank.solver.scores import LinearProposer
+from katzrank.solver.spectral.eigenvector import PerronProposer
 
 # The share of the precision that the guesses may use up. The rest is left to the ranking.
 _SHARE = 1e-4
-_MOST_TRIES = 12
 
 
 def reading(graph: Graph) -> Witness:
@@ -52,16 +53,20 @@ def question(space: Workspace, precision: Fraction) -> Witness:
     return Witness(_as_text(fields), {})
 
 
-def linear_guesses(statement: Statement, prover: Prover, precision: Fraction) -> Witness:
-    prover.prove(lambda _: _SHARE * float(precision))
-    alpha, inputs = prover._problem.systems[0].alpha, statement._operands.inputs
+def linear_guesses(
+    statement: Statement, task: Task[LinearProposer], precision: Fraction
+) -> Witness:
+    task.pursue(Within(_SHARE * float(precision)))
+    assert isinstance(task.question, Problem)
+    systems, inputs = task.question.systems, statement.operands.inputs
+    alpha, proposals = systems[0].alpha, task.proposer.proposals(with_majorant=True)
     columns = {name: vector.values for name, vector in inputs.items()}
     fields = {"alpha": written(alpha)} if "alphas" in statement.measure.options() else {}
-    for name, solution in zip(("preference", "dangling"), prover._solutions, strict=False):
-        system, (y, correction, majorant) = solution._system, solution.proposal(True)
+    for name, system, proposal in zip(("preference", "dangling"), systems, proposals, strict=False):
+        y, correction, majorant = proposal
         assert majorant
         correction = np.zeros(len(y)) if correction is None else correction
-        z = _positive(system, majorant, _room_for_residual(system, y, correction))
+        z = majorant(_room_for_residual(system, y, correction))
         # A measure may solve for its vector times ±2ᵏ.
         given = columns.get(name, ONES)
         largest = np.abs(given).argmax()
@@ -69,17 +74,15 @@ def linear_guesses(statement: Statement, prover: Prover, precision: Fraction) ->
         prefix = "dangling_" * (name == "dangling")
         guesses = {"y": y * factor, "correction": correction * factor, "z": z}
         columns |= {prefix + key: guess for key, guess in guesses.items()}
-    if len(prover._solutions) > 1:
+    if len(systems) > 1:
         fields["dangling"] = "given"
     return Witness(fields, columns)
 
 
-def eigenvector_guesses(space: Workspace, run: EigenRun, precision: Fraction) -> Witness:
-    run.prove(lambda _: _SHARE * float(precision))
-    candidate, factors = run._prover._candidate, len(run._product.factors)
-    assert candidate
-    x, correction, value, pin, stages = candidate.offer()
-    z = candidate.majorant(np.abs(x), fresh=False)
+def eigenvector_guesses(task: Task[PerronProposer], precision: Fraction) -> Witness:
+    task.pursue(Within(_SHARE * float(precision)))
+    space, factors = task.space, 2 if task.proposer.operator.transpose else 1
+    (x, correction, value, pin, stages), z = task.proposer.offer()
     # The weights in the file are decimals, and x is the eigenvector of their doubles.
     rounding = max(space.graph.store.weight_error, UNIT) * (space.rows.weights is not None)
     slack = 1.01 * factors * rounding * float(value)
@@ -98,18 +101,6 @@ def _room_for_residual(system: System, y: Floats, correction: Floats) -> Floats:
     rest = System(system.matrix, system.alpha, frozen(residual(system, y, doubt)))
     bound, size = ceiling(rest, correction, doubt), np.abs(y) * system.matrix.rows.divisors
     return bound + size * (bound.max() / size.max()) if size.any() else bound
-
-
-def _positive(system: System, majorant: Callable[[Floats], Floats], wanted: Floats) -> Floats:
-    """A z with (D − αM)·z > 0. Sweeps may stop short of that where z fades along a path."""
-    homogeneous = System(system.matrix, system.alpha, ZEROS)
-    for _ in range(_MOST_TRIES):
-        z, doubt = majorant(wanted.copy()), np.zeros(len(wanted))
-        shortfall = residual(homogeneous, z, doubt) + doubt
-        if (shortfall < 0).all():
-            return z
-        wanted += 16 * np.maximum(shortfall, 0)
-    raise NotCertifiedError("no witness was found: alpha is too near to its limit.")
 
 
 def _as_text(fields: Mapping[str, Any]) -> dict[str, str]:

@@ -19,8 +19,8 @@ from katzrank.kernels.cache import writable_folder
 _IMPORT_ROOT = str(Path(__file__).parents[2])
 _MOST_PROCESSES = 8  # beyond these, the longest kernel sets the time
 _PROCESS_BYTES = 2**29  # twice what a compiler holds, since the run needs memory too
-_LONGEST = "solver.small."
-_OF_TEXT, _OF_TIES = ("formats.",), ("solver.signatures.", "certify.ties.")
+_LONGEST = "solver.linear.extrapolation."
+_OF_TEXT, _OF_TIES = ("formats.",), ("solver.colouring.", "certify.ties.")
 
 _looking_ahead: "list[subprocess.Popen[bytes]]" = []
 

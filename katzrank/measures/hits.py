@@ -12,6 +12,7 @@ from katzrank.measures.options import Option
 from katzrank.measures.perron import Perron
 
 if TYPE_CHECKING:
+    from katzrank.certify.collatz import Bracket
     from katzrank.certify.system import Matrix
 
 Side: TypeAlias = Literal["authority", "hub"]
@@ -48,6 +49,9 @@ class Hits(Perron):
                     f"{heaviest:g}. Scale them all by one factor, which changes no score."
                 )
         return (arcs, reverse()) if self.side == "authority" else (reverse(), arcs)
+
+    def radius_from(self, eigenvalue: "Bracket") -> "Bracket":
+        return eigenvalue.root()  # the singular value
 
     def headline(self, alpha: Fraction) -> str:
         return f"HITS {self.side} scores"

@@ -19,8 +19,8 @@ from katzrank.measures.options import Option, require_double
 if TYPE_CHECKING:
     from katzrank.certify.collatz import Bracket
     from katzrank.certify.enclosure import Enclosure
-    from katzrank.certify.recurrence import Recurrence
     from katzrank.certify.system import Matrix
+    from katzrank.certify.ties import Recurrence
     from katzrank.measures.operands import Adjacency, Operands
 
 

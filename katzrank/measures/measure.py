@@ -15,8 +15,8 @@ from katzrank.measures.options import Option
 
 if TYPE_CHECKING:
     from katzrank.certify.collatz import Bracket
-    from katzrank.certify.recurrence import Recurrence
     from katzrank.certify.system import Matrix
+    from katzrank.certify.ties import Recurrence
     from katzrank.measures.operands import Adjacency, Operands
 
 # Narrows bounds on ρ until they pass a test, or can be narrowed no more.

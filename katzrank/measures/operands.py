@@ -10,8 +10,8 @@ import numpy as np
 from katzrank.base.arrays import Floats, Mask, sealed
 from katzrank.certify.enclosure import total_of
 from katzrank.certify.exact import Interval, quotient_error
-from katzrank.certify.recurrence import Recurrence, Trait
 from katzrank.certify.system import ONES, Matrix, System
+from katzrank.certify.ties import Recurrence, Trait
 
 
 @dataclass(frozen=True)

@@ -22,8 +22,8 @@ from katzrank.measures.walks import DAMPING, Walks
 
 if TYPE_CHECKING:
     from katzrank.certify.enclosure import Enclosure
-    from katzrank.certify.recurrence import Recurrence
     from katzrank.certify.system import Matrix
+    from katzrank.certify.ties import Recurrence
     from katzrank.measures.operands import Adjacency, Operands, RightHandSide
 
 Scale: TypeAlias = Literal["none", "sum", "mean", "l2", "max"]

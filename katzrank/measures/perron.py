@@ -13,8 +13,9 @@ from katzrank.measures.measure import Measure, distribution_precision
 
 if TYPE_CHECKING:
     from katzrank.base.arrays import Floats
-    from katzrank.certify.recurrence import Recurrence
+    from katzrank.certify.collatz import Bracket
     from katzrank.certify.system import Matrix
+    from katzrank.certify.ties import Recurrence
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +45,7 @@ class Perron(Measure):
         If A is the square of one matrix, x is that matrix's Perron vector too.
         """
         from katzrank.base.arrays import sealed
-        from katzrank.certify.recurrence import Recurrence, Trait
+        from katzrank.certify.ties import Recurrence, Trait
 
         rows, exact = factors[0].rows, not factors[0].weight_error
         start = (scores > 0).astype(float)  # so that what is never reached is proven to be 0
@@ -52,13 +53,9 @@ class Perron(Measure):
         recursive = factors[-1].rows.predecessors is rows.predecessors
         return Recurrence(rows, (Trait(sealed(start)),), exact, recursive=recursive)
 
-    def not_unique(self, nodes: list[str]) -> str:
-        places = f"{', '.join(nodes[:-1])} and {nodes[-1]}"
-        return (
-            f"the scores are not proven unique: the parts of the graph around {places} have the "
-            "same spectral radius, as far as doubles can tell. Rank one part alone, or try katz, "
-            "which has one answer."
-        )
+    def radius_from(self, eigenvalue: "Bracket") -> "Bracket":
+        """What the certificate calls the radius."""
+        return eigenvalue
 
     def default_precision(self, nodes: int) -> Fraction:
         if self.normalize == "max":

@@ -15,7 +15,7 @@ from katzrank.measures.options import Option, require_double
 
 if TYPE_CHECKING:
     from katzrank.certify.collatz import Bracket
-    from katzrank.certify.recurrence import Recurrence
+    from katzrank.certify.ties import Recurrence
     from katzrank.measures.operands import Operands
 
 DAMPING = Fraction(85, 100)  # the usual α of PageRank and its kin

@@ -9,9 +9,9 @@ import numpy as np
 from katzrank.base.arrays import Ints
 from katzrank.base.labels import Labels
 from katzrank.certify.inflow import Inflow
+from katzrank.certify.ranks import Place
 from katzrank.publish.certificates import certificate_record
 from katzrank.publish.ranking import Ranking
-from katzrank.ranking.known import Place
 
 # From labels, names and some nodes to the keys that say, in a record, which node is meant.
 Identify: TypeAlias = Callable[[Labels, Labels | None, Ints], list[dict[str, Any]]]

@@ -7,7 +7,7 @@ import numpy as np
 
 from katzrank.base.errors import InputError
 from katzrank.base.progress import Note, Observer
-from katzrank.certify.verdict import claims_of, recall_certified
+from katzrank.certify.recall import claims_of, recall_certified
 from katzrank.publish.batch import Answer
 from katzrank.store.shelf import Shelf
 

@@ -1,14 +1,14 @@
 """Certified scores with their nodes and their origin: the only thing that can be published."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from katzrank.base.arrays import Floats, Ints
+from katzrank.base.arrays import Floats
 from katzrank.base.labels import Labels
 from katzrank.certify.digits import written
-from katzrank.certify.ties import Ties
+from katzrank.certify.ranks import TieProver
+from katzrank.certify.top import Top
 from katzrank.certify.verdict import Certified
 from katzrank.publish.result import Certificate, Result
 
@@ -36,9 +36,8 @@ class Ranking:
     origin: Origin
     labels: Labels
     names: Labels | None = None  # to print in place of the labels
-    top_certified: bool | None = None  # None unless the top k were asked for
-    top_tied: bool | None = None  # only a proven tie keeps them from being certified
-    ties_among: Callable[[Ints], Ties] | None = None  # looks for a proof, while the graph is open
+    top: Top | None = None  # None unless the top k were asked for
+    ties: TieProver | None = None  # only while the graph is open
 
     def __post_init__(self) -> None:
         if not isinstance(self.certified, Certified):
@@ -55,6 +54,15 @@ class Ranking:
     @property
     def decimals(self) -> int:
         return self.certified.decimals
+
+    @property
+    def top_certified(self) -> bool | None:
+        return self.top.proven if self.top else None
+
+    @property
+    def top_tied(self) -> bool | None:
+        """Whether only a proven tie keeps the top k from being certified."""
+        return self.top.tied if self.top else None
 
     @property
     def alpha_text(self) -> str:
@@ -81,6 +89,8 @@ class Ranking:
         )
 
     def result(self) -> Result:
-        """As the Python API returns it."""
+        """As the Python API returns it, with arrays of the caller's own."""
         private = self.names, self.decimals, self.certified.bound(printed=True)
-        return Result(self.scores, self.labels, self.errors, self.certificate(), *private)
+        return Result(
+            self.scores.copy(), self.labels, self.errors.copy(), self.certificate(), *private
+        )

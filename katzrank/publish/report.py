@@ -9,12 +9,12 @@ from katzrank.base.arrays import Floats, Ints
 from katzrank.base.labels import Labels
 from katzrank.base.version import __version__
 from katzrank.certify.inflow import Inflow
+from katzrank.certify.ranks import KnownOrder
 from katzrank.publish.certificates import certificate_record
 from katzrank.publish.explanation import Identify, as_printed
 from katzrank.publish.figures import rounded
 from katzrank.publish.ranking import Ranking
 from katzrank.publish.result import CERTIFICATE_VERSION
-from katzrank.ranking.known import KnownOrder
 from katzrank.ranking.order import quantize
 
 

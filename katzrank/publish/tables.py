@@ -1,18 +1,20 @@
 """A ranking laid out in rows: for a file, or for a terminal."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from katzrank.base.arrays import Ints, Mask
 from katzrank.base.threads import ALONE, Team
+from katzrank.certify.ranks import Ends, exactly_tied
 from katzrank.formats.rankings.cells import Numbers, cells_of
 from katzrank.formats.rankings.escapes import label_column
 from katzrank.formats.rankings.table import Block, Table
 from katzrank.publish.ranking import Ranking
-from katzrank.ranking.intervals import Ends, overlapping
 from katzrank.ranking.order import best_first, choose_best, quantize, shared_ranks
 from katzrank.ranking.sorting import sort_values
+
+_GLANCE = 1 << 19  # nodes that may be searched for the ties in a table that nobody asked for
 
 
 @dataclass(frozen=True)
@@ -39,20 +41,10 @@ def table_rows(ranking: Ranking, count: int | None, in_node_order: bool = False)
         return []
     nodes, units, ranks = table.block(slice(0, len(table.nodes)))
     labels, scores = label_column(table.shown, nodes), Numbers(units, table.decimals)
-    facts = (column.tolist() for column in (*ranks, _exactly_tied(ranking, nodes, *ranks[1:])))
+    reach = math.inf if ranking.top else _GLANCE
+    tied = exactly_tied(ranking.certified, nodes, (ranks[1], ranks[2]), ranking.ties, reach)
+    facts = (column.tolist() for column in (*ranks, tied))
     return list(map(Row, cells_of(labels), cells_of(scores), *facts))
-
-
-def _exactly_tied(ranking: Ranking, nodes: Ints, best: Ints, worst: Ints) -> Mask:
-    """Which nodes have a class that fills their whole interval of ranks."""
-    unsure = best < worst
-    if ranking.ties_among is None or not unsure.any():
-        return np.zeros(len(nodes), bool)
-    rivals = overlapping(ranking.scores, ranking.errors, nodes[unsure])
-    leaders = ranking.ties_among(rivals).leaders
-    sizes = np.bincount(leaders[rivals], minlength=len(leaders))
-    filled: Mask = unsure & (sizes[leaders[nodes]] == worst - best + 1)
-    return filled
 
 
 def lay_out(

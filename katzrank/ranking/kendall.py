@@ -7,14 +7,9 @@ ordered oppositely. Then P − X − Y + B − D pairs agree, and
 
 With the nodes sorted by both ranks, D is the number of inversions among the second ranks, which a
 merge sort counts. The counts are exact: fewer than 2³² nodes make fewer than 2⁶³ pairs.
-
-Where the orders are only partly known, the same count on their groups gives the lead of agreeing
-over opposed pairs among those that both orders decide. A pair that is proven tied in either adds 0,
-and any other −1, 0 or 1. X is at least the pairs within classes, and at most those within groups.
 """
 
 import math
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -22,10 +17,9 @@ from numpy.typing import NDArray
 
 from katzrank.base.arrays import Ids
 from katzrank.kernels import kernel
-from katzrank.ranking.known import KnownOrder, pairs_within
 
 
-class _Pairs(NamedTuple):
+class Pairs(NamedTuple):
     untied_first: int
     untied_second: int
     untied: int  # in both
@@ -36,54 +30,20 @@ def kendall_tau(first: Ids, second: Ids) -> float | None:
     """τ-b of two arrays of ranks, in which equal means tied. None if either is constant."""
     if len(first) < 2:
         return None
-    untied_first, untied_second, _, lead = _count_pairs(first, second)
+    untied_first, untied_second, _, lead = count_pairs(first, second)
     if not untied_first * untied_second:
         return None
     # One division of integers, so that perfect agreement gives exactly 1.
     return math.copysign(math.sqrt(lead**2 / (untied_first * untied_second)), lead)
 
 
-def tau_interval(first: KnownOrder, second: KnownOrder) -> tuple[float, float] | None:
-    """Bounds on τ-b of the exact scores, if it has one. None if either is proven constant."""
-    pairs = math.comb(len(first.groups), 2)
-    tied = pairs_within(first.classes), pairs_within(second.classes)
-    if pairs in tied:
-        return None
-    if first is second:
-        return 1.0, 1.0
-    known = _count_pairs(first.groups, second.groups)
-    both = first.classes.astype(np.uint64) << np.uint64(32) | second.classes
-    both.sort()
-    undecided = pairs - sum(tied) + _tied_pairs(both, 0) - known.untied
-    squares = (
-        max(known.untied_first * known.untied_second, 1),
-        (pairs - tied[0]) * (pairs - tied[1]),
-    )
-    low = min(_quotient(known.lead - undecided, square, -1) for square in squares)
-    high = max(_quotient(known.lead + undecided, square, 1) for square in squares)
-    return max(low, -1.0), min(high, 1.0)
-
-
-def _quotient(lead: int, square: int, side: int) -> float:
-    """lead/√square, rounded down if `side` is −1, and up if it is 1: also as JSON spells it."""
-    signed_square = Fraction(lead * abs(lead), square)
-
-    def falls_short(end: Fraction) -> bool:
-        return (end * abs(end) - signed_square) * side < 0
-
-    value = math.copysign(math.sqrt(abs(signed_square)), lead)
-    while falls_short(Fraction(value)) or falls_short(Fraction(repr(value))):
-        value = math.nextafter(value, side * math.inf)
-    return value
-
-
-def _count_pairs(first: Ids, second: Ids) -> _Pairs:
+def count_pairs(first: Ids, second: Ids) -> Pairs:
     width = int(second.max()).bit_length()
     keys = first.astype(np.uint64)
     keys <<= width
     keys |= second
     keys.sort()
-    tied_first, tied_both = _tied_pairs(keys, width), _tied_pairs(keys, 0)
+    tied_first, tied_both = tied_pairs(keys, width), tied_pairs(keys, 0)
     keys &= (1 << width) - 1
     ranks, spare = keys.astype(np.uint32), np.empty(len(keys), np.uint32)
     opposed = 0
@@ -91,15 +51,15 @@ def _count_pairs(first: Ids, second: Ids) -> _Pairs:
         opposed += _merge_runs(ranks, 1 << level, spare)
         ranks, spare = spare, ranks
     keys[:] = ranks
-    tied_second = _tied_pairs(keys, 0)
+    tied_second = tied_pairs(keys, 0)
 
     pairs = math.comb(len(keys), 2)
     untied = pairs - tied_first - tied_second + tied_both
-    return _Pairs(pairs - tied_first, pairs - tied_second, untied, untied - 2 * opposed)
+    return Pairs(pairs - tied_first, pairs - tied_second, untied, untied - 2 * opposed)
 
 
 @kernel
-def _tied_pairs(rising: NDArray[np.uint64], ignored_bits: int) -> int:
+def tied_pairs(rising: NDArray[np.uint64], ignored_bits: int) -> int:
     pairs = run = 0
     for at in range(1, len(rising)):
         run = 0 if (rising[at] ^ rising[at - 1]) >> np.uint64(ignored_bits) else run + 1

@@ -1,1 +1,1 @@
-"""Iterations that find a vector. Nothing here is trusted: certify/ judges the result."""
+"""Proposes vectors, and asks certify/ what they prove. Nothing here is trusted."""

@@ -2,16 +2,20 @@
 
 The search runs against the arcs, so a component is finished after all those that feed it. Its
 level is one more than the highest of theirs: components of one level do not depend on each other.
+
+In a social network one component is most of the graph. A depth-first search there waits for memory
+at every step and on one thread. So it is found first, as the nodes that both reach a hub and are
+reached from it, by passes that read the rows in order on all threads.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from katzrank.base.arrays import Ids, Ints
+from katzrank.base.arrays import Bytes, Ids, Ints
 from katzrank.certify.system import Matrix
 from katzrank.kernels import kernel
-from katzrank.solver.giant import Giant
+from katzrank.solver import tuning
 
 _OPEN = 2**32 - 1  # no block yet
 _ARCS_A_CALL = 2**24  # a kernel cannot be interrupted
@@ -25,6 +29,27 @@ class Components(NamedTuple):
     nodes: Ids  # component by component, and in each in depth-first postorder
     sizes: Ids
     levels: Ids
+
+
+class Giant(NamedTuple):
+    nodes: Ids
+    upstream: Ids  # the other nodes that reach it
+
+
+def find_giant(matrix: Matrix, pivot: int) -> Giant | None:
+    """None if the graph is too deep. Threads only ever set flags, so their races do no harm."""
+    offsets, predecessors, *_ = matrix.rows
+    reaching, expanded, reached = (np.zeros(matrix.size, np.uint8) for _ in range(3))
+    reaching[pivot] = reached[pivot] = 1
+    for spread, flags in (_mark_predecessors, expanded), (_mark_successors, reached):
+        passes = (
+            matrix.over_rows(spread, offsets, predecessors, reaching, flags)
+            for _ in range(tuning.MOST_PASSES)
+        )
+        if all(map(any, passes)):
+            return None
+    inside, upstream = np.flatnonzero(reached > 0), np.flatnonzero(reaching > reached)
+    return Giant(inside.astype(np.uint32), upstream.astype(np.uint32))
 
 
 def find_components(offsets: Ints, predecessors: Ids, giant: Giant | None = None) -> Components:
@@ -148,3 +173,31 @@ def _peel(offsets: Ints, predecessors: Ids, blocks: Ids, first: int, last: int) 
                 blocks[row] = depth
                 peeled += 1
     return peeled
+
+
+@kernel
+def _mark_predecessors(
+    offsets: Ints, predecessors: Ids, reaching: Bytes, expanded: Bytes, first: int, last: int
+) -> bool:
+    found = False
+    for row in range(first, last):
+        if reaching[row] > expanded[row]:
+            expanded[row], found = 1, True
+            for arc in range(np.uint64(offsets[row]), np.uint64(offsets[row + 1])):
+                if not reaching[predecessors[arc]]:  # a write would take the line from other cores
+                    reaching[predecessors[arc]] = 1
+    return found
+
+
+@kernel
+def _mark_successors(
+    offsets: Ints, predecessors: Ids, reaching: Bytes, reached: Bytes, first: int, last: int
+) -> bool:
+    found = False
+    for row in range(first, last):
+        if reaching[row] > reached[row]:
+            for arc in range(np.uint64(offsets[row]), np.uint64(offsets[row + 1])):
+                if reached[predecessors[arc]]:
+                    reached[row], found = 1, True
+                    break
+    return found

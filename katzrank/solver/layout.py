@@ -3,20 +3,20 @@
 The proof never reads it, so it need not be trusted.
 """
 
-from bisect import bisect_right
-from dataclasses import dataclass, replace
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from katzrank.base.arrays import Array, Ids, Ints, frozen
+from katzrank.base.arrays import Array, Ids, Ints
 from katzrank.base.chunks import ROW_COST, chunks_for
-from katzrank.certify.system import Matrix, System
+from katzrank.certify.system import Matrix
 from katzrank.kernels import kernel
+from katzrank.solver import tuning
 from katzrank.solver.components import find_blocks
 from katzrank.solver.ordering import Ordering
-from katzrank.solver.small import LARGE
 
 _MOST = 0.9  # of the work in cycles
 
@@ -44,9 +44,6 @@ class Layout:
         self.matrix.over_rows(_scatter, values, self.ordering.nodes, moved)
         return moved
 
-    def system(self, system: System) -> System:
-        return replace(system, matrix=self.matrix, rhs=frozen(self.inward(system.rhs)))
-
     def node(self, row: int) -> int:
         return row if self.ordering is None else int(self.ordering.nodes[row])
 
@@ -59,6 +56,19 @@ class Layout:
         blocks = np.arange(self.matrix.size, dtype=np.uint32)
         blocks[inside[:-1].cumsum(dtype=np.int8) > 0] = 0
         return np.maximum.accumulate(blocks, out=blocks)
+
+    def component_of(self, row: int) -> tuple[int, int]:
+        """Its first and its past-the-end row."""
+        assert self.ordering
+        cycles = self.ordering.cycles
+        around = bisect_right(cycles[:, 1], row)
+        if around < len(cycles) and cycles[around, 0] <= row:
+            return int(cycles[around, 0]), int(cycles[around, 1])
+        return row, row + 1
+
+    def cycles_from(self, row: int) -> Ints:
+        assert self.ordering
+        return self.ordering.cycles[bisect_left(self.ordering.cycles[:, 0], row) :]
 
     def work(self, first: int, last: int) -> int:
         """Of one sweep over these rows, in arcs."""
@@ -76,7 +86,7 @@ class Layout:
             return True
         cycles, offsets = self.ordering.cycles, self.ordering.offsets
         works = np.diff(offsets[cycles] + ROW_COST * cycles)
-        return bool(works.max(initial=0) >= max(_MOST * works.sum(), LARGE))
+        return bool(works.max(initial=0) >= max(_MOST * works.sum(), tuning.LARGE))
 
     @cached_property
     def stages(self) -> list[list[tuple[int, int]]]:
@@ -86,17 +96,16 @@ class Layout:
         ends = [0, *self.ordering.wide.ravel().tolist(), self.matrix.size]
         for index, (first, last) in enumerate(pairwise(ends)):
             if first < last:
-                chunks = self._chunks(first, last, self.ordering.cycles)
+                chunks = self._chunks(first, last)
                 stages += [chunks] if index % 2 else [[chunk] for chunk in chunks]
         return stages
 
-    def _chunks(self, first: int, last: int, cycles: Ints) -> list[tuple[int, int]]:
+    def _chunks(self, first: int, last: int) -> list[tuple[int, int]]:
         even = chunks_for(self.matrix.rows.offsets[first : last + 1], self.threads)
         cuts = {first, last}
         for cut in (first + start for start, _ in even[1:]):
-            around = bisect_right(cycles[:, 1], cut)
-            inside = around < len(cycles) and cycles[around, 0] < cut
-            cuts.update(cycles[around].tolist() if inside else [cut])
+            component = self.component_of(cut)
+            cuts.update(component if component[0] < cut else [cut])
         return list(pairwise(sorted(cuts)))
 
 

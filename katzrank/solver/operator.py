@@ -1,270 +1,404 @@
-"""A nonnegative matrix as Krylov methods see it: a product, and sums that no thread count sways."""
+"""The one operator that every method takes: some rows of D − α·M, or of B = D⁻¹·M.
+
+It has products, steps and inner products, on all threads and ranks. The rows are cut into pieces
+by the graph alone, so no count of threads sways a result.
+"""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from katzrank.base.arrays import Bytes, Floats, Ids, Mask, frozen
-from katzrank.base.bounds import FINEST, Bounds
-from katzrank.base.chunks import ROW_COST, chunks_for
-from katzrank.certify.system import ONES, Matrix, Rows, entry, look_ahead
+from katzrank.base.arrays import Bytes, Floats, Ids, Ints, Mask, frozen
+from katzrank.base.chunks import balanced_cuts
+from katzrank.certify.system import AHEAD, ONES, ZEROS, Matrix, Rows, entry, look_ahead, span
 from katzrank.kernels import inlined, kernel
-from katzrank.solver.direct import as_sparse, room_for
-from katzrank.solver.sweep import inflow_of, weigh
+from katzrank.kernels.intrinsics import load_either, prefetch
+from katzrank.solver import tuning
+from katzrank.solver.effort import Effort
+from katzrank.solver.layout import Layout
 
 Outcome = TypeVar("Outcome")
+Pieces = list[tuple[int, int]]
 
 # A row's role. Only a row that another live block feeds has to look at its sources' blocks.
-DEAD, PLAIN, FED = 0, 1, 2
-ONE_BLOCK = frozen(np.zeros(1, np.uint32))
-LEAST = 2.0**-900  # of the largest entry: keeps every entry of a scaling positive
-
-_LEAST_WORK = 2**19  # of a chunk, in arcs
-_ASYMMETRY = 1e-12
+_DEAD, _PLAIN, _FED = 0, 1, 2
+_ASYMMETRY = 1e-12  # what rounding may leave
+_MASKS = np.tri(5, 4, -1)  # row k is k ones, then zeros
+_ONE, _FOUR = np.uint64(1), np.uint64(4)
 
 
-@dataclass(frozen=True)
-class Operator:
-    """B = S⁻¹·D⁻¹·M·S on the live rows, without arcs between blocks. Vectors are 0 elsewhere."""
+class Restriction(NamedTuple):
+    """Leaves out the dead rows, and the arcs between blocks."""
 
-    matrix: Matrix
     roles: Bytes
     blocks: Ids
-    scale: Floats | None = None  # the diagonal of S
-    through: "Operator | None" = None  # B is then M times this
-    start: Floats | None = None  # for a Krylov method, in place of all ones
-    tick: Callable[[], None] = lambda: None  # hears of each product
+
+
+_EVERYTHING = Restriction(frozen(np.full(1, _PLAIN, np.uint8)), frozen(np.zeros(1, np.uint32)))
+
+
+@dataclass(frozen=True, eq=False)
+class Operator:
+    """Vectors have all rows. What one holds outside the live rows flows in, and is not changed."""
+
+    layout: Layout
+    effort: Effort
+    first: int
+    last: int
+    alpha: float = 1.0
+    restriction: Restriction = _EVERYTHING
+    transpose: "Operator | None" = None  # M then stands for the layout's matrix times this
+    learnt: dict[int, Any] = field(default_factory=dict)  # by `solve`, of each block
 
     @classmethod
-    def whole(cls, matrix: Matrix) -> "Operator":
-        return cls(
-            _in_fixed_chunks(matrix), frozen(np.full(matrix.size, PLAIN, np.uint8)), ONE_BLOCK
-        )
+    def whole(cls, layout: Layout, effort: Effort, alpha: float = 1.0) -> "Operator":
+        return cls(layout, effort, 0, layout.matrix.size, alpha)
 
     @classmethod
-    def in_blocks(cls, matrix: Matrix, blocks: Ids) -> "Operator":
+    def in_blocks(cls, layout: Layout, effort: Effort) -> "Operator":
         """This has the same spectral radius. A row is live if an arc of its block reaches it."""
-        roles, blocks = np.zeros(matrix.exchange.width, np.uint8), frozen(blocks)
+        matrix, blocks = layout.matrix, frozen(layout.blocks())
+        roles = np.zeros(matrix.exchange.width, np.uint8)
         matrix.over_rows(_mark_live, matrix.rows, blocks, roles)
         matrix.exchange.share(roles)
         matrix.over_rows(_mark_fed, matrix.rows, blocks, roles)
-        return cls(_in_fixed_chunks(matrix), frozen(roles[: matrix.size]), blocks)
+        return cls.whole(layout, effort).restricted(roles[: matrix.size], blocks)
 
     @classmethod
-    def of_product(cls, matrix: Matrix, transpose: Matrix) -> "Operator":
+    def of_product(
+        cls, matrix: Matrix, transpose: Matrix, blocks: Ids, effort: Effort
+    ) -> "Operator":
+        """No arc of the product may lead from one of these blocks to another."""
         live = (np.diff(matrix.rows.offsets) > 0) | (matrix.rows.loops != 0)
-        return replace(cls.whole(matrix).on(live), through=cls.whole(transpose))
+        inner, outer = (cls.whole(Layout(factor), effort) for factor in (transpose, matrix))
+        return replace(outer, transpose=inner).restricted(live.view(np.uint8), frozen(blocks))
+
+    def at(self, alpha: float) -> "Operator":
+        return replace(self, alpha=alpha)
+
+    def between(self, first: int, last: int) -> "Operator":
+        """A range of whole components."""
+        return replace(self, first=first, last=last)
 
     def on(self, rows: Mask) -> "Operator":
-        return replace(self, roles=frozen(self.roles * rows[: self.matrix.size]))
+        roles = self.restriction.roles * rows[: self.matrix.size]
+        return self.restricted(roles, self.restriction.blocks)
+
+    def restricted(self, roles: Bytes, blocks: Ids) -> "Operator":
+        live = roles[self.first : self.last] != _DEAD
+        first = last = self.first
+        if live.any():
+            first, last = first + int(live.argmax()), self.last - int(live[::-1].argmax())
+        restriction = Restriction(frozen(roles), blocks)
+        return replace(self, first=first, last=last, restriction=restriction, learnt={})
+
+    # What it is
+
+    @property
+    def matrix(self) -> Matrix:
+        return self.layout.matrix
+
+    @property
+    def is_restricted(self) -> bool:
+        return self.restriction is not _EVERYTHING
+
+    @property
+    def rows(self) -> slice:
+        return slice(self.first, self.last)
+
+    def live(self) -> Mask:
+        mask = np.zeros(self.matrix.exchange.width, bool)
+        mask[self.rows] = span(self.restriction.roles, self.first, self.last) != _DEAD
+        return mask
 
     def ones(self) -> Floats:
-        vector = self.matrix.vector()
-        vector[: self.matrix.size] = self.roles != DEAD
-        return vector
+        return self.live().astype(float)
 
-    def unscaled(self, vector: Floats) -> Floats:
-        """S·vector, in place: an eigenvector of B becomes one of D⁻¹·M."""
-        if self.scale is not None:
-            vector *= self.scale
-        return vector
+    def blocks_of(self, rows: Ints) -> Ids:
+        return np.broadcast_to(self.restriction.blocks, self.matrix.exchange.width)[rows]
 
-    def multiply(self, v: Floats, out: Floats, factor: float = 1.0, kept: float = 0.0) -> float:
-        """out = factor·B·v + kept·out. Returns vᵀ·out, which is cheap while both are at hand."""
-        matrix, scale = self.matrix, self.scale
-        read = v if scale is None else v * scale
-        if self.through:
-            read = self.through.times(read)
-        matrix.exchange.share(read)
-        rows = matrix.rows, self.roles, self.blocks, ONES if scale is None else frozen(scale)
+    @cached_property
+    def work(self) -> int:
+        """Of one product, over all processes."""
+        return int(self.matrix.total(self.layout.work(self.first, self.last)))
 
-        def multiply(at: slice) -> float:
-            _multiply(*rows, read, factor, kept, out, at.start, at.stop)
-            return inner(v[at], out[at])
+    @property
+    def share(self) -> float:
+        """Of a pass over the graph."""
+        return self.work / self.layout.total_work
 
-        self.tick()
+    @property
+    def passes(self) -> float:
+        """That one product or step counts for."""
+        return self.share + (self.transpose.share if self.transpose else 0)
+
+    def fits(self, bytes_a_row: int) -> bool:
+        """In the memory to spare, on every process."""
+        exchange = self.matrix.exchange
+        rows = self.last - self.first + exchange.width - self.matrix.size
+        return all(exchange.gather(bytes_a_row * rows <= self.effort.memory))
+
+    def is_symmetric(self) -> bool:
+        """Whether uᵀ·M·v = vᵀ·M·u for two random vectors."""
+        if self.transpose:
+            return True
+        rng, divisors = np.random.default_rng(self.matrix.exchange.first), self.matrix.rows.divisors
+        u, v = (self.ones() * (rng.random(self.matrix.exchange.width) - 0.5) for _ in range(2))
+        images = self.times(v), self.times(u)
+        for image in images:
+            image[: self.matrix.size] *= divisors
+        unit = self.largest(images[0]) or 1.0
+        excess = self.dot(u, images[0] / unit) - self.dot(v, images[1] / unit)
+        return bool(abs(excess) <= _ASYMMETRY * math.sqrt(self.matrix.nodes))
+
+    # Products
+
+    def multiply(
+        self,
+        v: Floats,
+        out: Floats,
+        factor: float = 1.0,
+        kept: tuple[float, Floats] | None = None,
+        b: Floats = ZEROS,
+    ) -> float:
+        """out = D⁻¹·b + factor·B·v + c·u, for kept = (c, u). Returns vᵀ·D·out."""
+        read, rows = self.transpose.times(v) if self.transpose else v, self.matrix.rows
+        self.effort.spend(self.share)
+        self.matrix.exchange.share(read)
+        fixed = rows, self.restriction, frozen(b), read, factor, *(kept or (0.0, v)), out
+
+        def multiply(first: int, last: int) -> float:
+            _multiply(*fixed, first, last)
+            return _inner(v, out, rows.divisors, first, last)
+
         return sum(self.each(multiply))
-
-    def relax(self, v: Floats, factor: float, kept: float) -> None:
-        """v = factor·D⁻¹·M·v + kept·v, in place, row after row on one thread."""
-        self.tick()
-        self.matrix.exchange.share(v)
-        for at in self._pieces:
-            _relax(self.matrix.rows, self.roles, self.blocks, v, factor, kept, at.start, at.stop)
 
     def times(self, v: Floats, factor: float = 1.0) -> Floats:
         self.multiply(v, product := self.matrix.vector(), factor)
         return product
 
-    def row_sums(self) -> Bounds:
-        """The least and the largest of the live rows."""
-        sums, live = self.times(self.ones()), self.roles != DEAD
-        least = min(self.each(lambda at: sums[at].min(where=live[at], initial=np.inf)))
-        largest = self.largest(sums)
-        return Bounds(min(float(least), largest) * (1 - FINEST / 8), largest)  # weights are rounded
+    def residual(self, b: Floats, y: Floats) -> Floats:
+        """D⁻¹·(b + α·M·y) − y."""
+        self.multiply(y, residual := self.matrix.vector(), self.alpha, (-1.0, y), b)
+        return residual
 
-    def is_symmetric(self, unit: float) -> bool:
-        """Whether uᵀ·B·v = vᵀ·B·u for two random vectors. `unit` bounds the row sums."""
-        if self.through:
-            return True
-        rng = np.random.default_rng(self.matrix.exchange.first)
-        u, v = (self.ones() * (rng.random(self.matrix.exchange.width) - 0.5) for _ in range(2))
-        one, other = self.times(v, 1 / unit), self.times(u, 1 / unit)
-        return abs(self.dot(u, one) - self.dot(v, other)) <= _ASYMMETRY * math.sqrt(
-            self.dot(one, one)
-        )
+    def step(
+        self, b: Floats, y: Floats, out: Floats, omega: float = 1.0, kept: float = 0.0
+    ) -> None:
+        """out = y after a sweep, + kept·y. Each piece reads the others' old values.
 
-    def as_sparse(self, memory: int) -> Any:
-        """D⁻¹·M on the live rows and columns, as scipy holds it, or None if that is too large."""
-        live = np.flatnonzero(self.roles)
-        if self.through:
-            # A source that d rows share makes d² entries.
-            entries = np.square(np.diff(self.through.matrix.rows.offsets) + 1.0).sum()
-            if entries > room_for(memory) or not (parts := as_sparse(self.matrix, None, memory)):
-                return None
-            return (parts[0][live] @ parts[0][live].T).tocoo()
-        if (parts := as_sparse(self.matrix, live, memory)) is None:
-            return None
-        entries, blocks = parts[0].tocoo(), np.broadcast_to(self.blocks, self.matrix.size)[live]
-        entries.data *= blocks[entries.row] == blocks[entries.col]
-        entries.data /= parts[1][entries.row]
-        entries.eliminate_zeros()
-        return entries
+        A product of two matrices has no rows to sweep, and takes Jacobi's step.
+        """
+        if self.transpose:
+            self.multiply(y, out, self.alpha, (kept, y), b)
+            return
+        self.effort.spend(self.share)
+        self.matrix.exchange.share(y)
+        fixed = self.matrix.rows, self.restriction, frozen(b), self.alpha, omega, y, kept, out
+        self.matrix.team.map(lambda piece: _step(*fixed, *piece), self._step_pieces)
 
-    def each(self, work: Callable[[slice], Outcome]) -> list[Outcome]:
-        """work(piece) for every piece of the live rows of every process."""
-        own = self.matrix.team.map(work, self._pieces)
+    # Vectors
+
+    def each(
+        self, work: Callable[..., Outcome], *arguments: Any, pieces: Pieces | None = None
+    ) -> list[Outcome]:
+        """work(*arguments, first, last) on every piece of every process."""
+        own = self.matrix.team.map(lambda piece: work(*arguments, *piece), pieces or self.pieces)
         return [outcome for outcomes in self.matrix.exchange.gather(own) for outcome in outcomes]
 
-    @cached_property
-    def _pieces(self) -> list[slice]:
-        """The chunks, without the dead rows at their ends."""
-        pieces = [slice(0, 0)]
-        for first, last in self.matrix.chunks:
-            if (live := self.roles[first:last] != DEAD).any():
-                pieces.append(slice(first + int(live.argmax()), last - int(live[::-1].argmax())))
-        return pieces[1:] or pieces
+    def in_parts(self, work: Callable[..., Outcome], *vectors: Any) -> list[Outcome]:
+        """work(*parts of the vectors) on every piece: numpy's arithmetic, on all threads."""
+        return self.each(lambda first, last: work(*(span(v, first, last) for v in vectors)))
 
-    def dot(self, u: Floats, v: Floats) -> float:
-        return sum(self.each(lambda at: inner(u[at], v[at])))
+    def dot(self, u: Floats, v: Floats, metric: Floats = ONES) -> float:
+        return sum(self.each(_inner, u, v, metric))
 
-    def combine(self, x: Floats, kept: float, share: float, y: Floats, onto: Floats) -> float:
-        """x = kept·x + share·y. Returns the new x's inner product with `onto`."""
+    def combine(
+        self, x: Floats, kept: float, share: float, y: Floats, metric: Floats | None = None
+    ) -> float:
+        """x = kept·x + share·y. Given a metric, returns the new x's squared length in it."""
 
-        def combine(at: slice) -> float:
-            _combine(x, kept, share, y, at.start, at.stop)
-            return inner(x[at], onto[at])
+        def combine(first: int, last: int) -> float:
+            _combine(x, kept, share, y, first, last)
+            return 0.0 if metric is None else _inner(x, x, metric, first, last)
 
         return sum(self.each(combine))
 
     def largest(self, v: Floats) -> float:
         """The largest magnitude, or NaN if there is one."""
-        return float(np.max(self.each(lambda at: max(v[at].max(initial=0), -v[at].min(initial=0)))))
+        return float(np.max(self.in_parts(lambda x: max(x.max(initial=0), -x.min(initial=0)), v)))
+
+    def least(self, v: Floats) -> float:
+        """Of the live rows, or NaN if there is one."""
+
+        def least(part: Floats, roles: Bytes) -> float:
+            return float(part.min(where=roles != _DEAD, initial=np.inf))
+
+        return float(np.min(self.in_parts(least, v, self.restriction.roles)))
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        return self._cut(tuning.PIECE)
+
+    @cached_property
+    def _step_pieces(self) -> Pieces:
+        return self._cut(tuning.STEP_PIECE)
+
+    def _cut(self, least: int) -> Pieces:
+        work = self.layout.work(self.first, self.last)
+        count = max(min(work // least, tuning.MOST_PIECES), 4 * work // tuning.WORK_A_CALL, 1)
+        cuts = balanced_cuts(self.matrix.rows.offsets[self.first : self.last + 1], count)[1:-1]
+        inner = sorted({self.first + cut for cut in cuts} - {self.first, self.last})
+        return list(pairwise([self.first, *inner, self.last]))
 
 
-class Transposed(Operator):
-    """Of an operator that is live on one block. Rows scatter, so this has one thread."""
+def _inner(u: Floats, v: Floats, metric: Floats, first: int, last: int) -> float:
+    """As a numpy number, so that a breakdown gives NaN and no exception.
 
-    @classmethod
-    def of(cls, operator: Operator) -> "Transposed":
-        return cls(operator.matrix, operator.roles, operator.blocks, tick=operator.tick)
-
-    def multiply(self, v: Floats, out: Floats, factor: float = 1.0, kept: float = 0.0) -> float:
-        read, product = v if self.scale is None else v * self.scale, np.zeros_like(v)
-        for first, last in self.matrix.chunks:
-            _scatter(self.matrix.rows, read, product, first, last)
-        product *= self.roles != DEAD
-        if self.scale is not None:
-            product /= self.scale
-        self.tick()
-        return self.combine(out, kept, factor, product, v)
-
-    def relax(self, v: Floats, factor: float, kept: float) -> None:
-        self.combine(v, kept, 1.0, self.times(v, factor), v)
-
-    def as_sparse(self, memory: int) -> Any:
-        return None if (entries := super().as_sparse(memory)) is None else entries.T
-
-
-def _in_fixed_chunks(matrix: Matrix) -> Matrix:
-    """Each chunk costs several calls a step, so those of a small graph are merged."""
-    chunks, work = chunks_for(matrix.rows.offsets, None), len(matrix.rows.predecessors)
-    merged = math.ceil(_LEAST_WORK * len(chunks) / (work + ROW_COST * matrix.size + 1))
-    firsts = [first for first, _ in chunks[::merged]]
-    return replace(matrix, chunks=tuple(pairwise([*firsts, matrix.size])))
-
-
-def inner(u: Floats, v: Floats) -> np.float64:
-    """BLAS would start threads of its own, and add in an order that depends on them."""
-    return np.einsum("i,i", u, v)  # type: ignore[no-any-return]
+    BLAS would start threads of its own, and add in an order that depends on them.
+    """
+    at = slice(first, last)
+    if len(metric) == 1:
+        return cast(float, metric[0] * np.einsum("i,i", u[at], v[at]))
+    return cast(float, np.einsum("i,i,i", u[at], metric[at], v[at]))
 
 
 @inlined
-def _inflow(rows: Rows, roles: Bytes, blocks: Ids, v: Floats, row: int | np.uint64) -> float:
-    if roles[row] == DEAD:
-        return 0.0
-    total: float = entry(rows.loops, row) * v[row]
-    if roles[row] == PLAIN:
-        return total + inflow_of(rows, v, None, row, 0, 0)
-    for arc in range(np.uint64(rows.offsets[row]), np.uint64(rows.offsets[row + np.uint64(1)])):
-        look_ahead(rows.predecessors, arc, v)
+def read(y: Floats, stale: Floats | None, source: int, first: int, last: int) -> float:
+    if stale is None:
+        return y[source]  # type: ignore[no-any-return]
+    inside = np.uint64(source - first) < np.uint64(last - first)
+    return load_either(inside, y, stale, source)  # type: ignore[no-any-return]
+
+
+@inlined
+def _foresee(y: Floats, stale: Floats | None, source: int) -> None:
+    if stale is None:
+        prefetch(y, source)
+    else:
+        prefetch(stale, source)  # it is the far values that memory is slow to give
+
+
+@inlined
+def weigh(weights: Floats | None, arc: int | np.uint64, value: float) -> float:
+    if weights is None:
+        return value
+    return weights[arc] * value  # type: ignore[no-any-return]
+
+
+@inlined
+def _term(
+    rows: Rows, y: Floats, stale: Floats | None, arc: np.uint64, first: int, last: int
+) -> float:
+    """One arc's mᵢⱼ·yⱼ. Memory is asked for a later arc's value meanwhile."""
+    _foresee(y, stale, rows.predecessors[arc + np.uint64(AHEAD)])
+    return weigh(rows.weights, arc, read(y, stale, rows.predecessors[arc], first, last))
+
+
+@inlined
+def inflow_of(
+    rows: Rows, y: Floats, stale: Floats | None, row: int | np.uint64, first: int, last: int
+) -> float:
+    """Σ mᵢⱼ·yⱼ over the predecessors of a row."""
+    offsets, sources, weights, _, _ = rows
+    arc, end = np.uint64(offsets[row]), np.uint64(offsets[row + _ONE])
+    total = 0.0
+    if end + np.uint64(AHEAD + 4) > np.uint64(len(sources)):
+        for rest in range(arc, end):
+            total += weigh(weights, rest, read(y, stale, sources[rest], first, last))
+        return total
+    if end - arc == _ONE:  # half the rows of a crawl
+        return _term(rows, y, stale, arc, first, last)
+    while end - arc > _FOUR:
+        four = -0.0  # adding to this costs no instruction
+        for lane in range(4):
+            four += _term(rows, y, stale, arc + np.uint64(lane), first, last)
+        total += four
+        arc += _FOUR
+    # Masking the arcs past the row's end spares a branch that depends on its length.
+    four = -0.0
+    for lane in range(4):
+        four += _term(rows, y, stale, arc + np.uint64(lane), first, last) * _MASKS[end - arc, lane]
+    return total + four
+
+
+@inlined
+def _restricted_inflow(
+    rows: Rows,
+    restriction: Restriction,
+    y: Floats,
+    stale: Floats | None,
+    row: int | np.uint64,
+    first: int,
+    last: int,
+) -> float:
+    roles, blocks = restriction
+    if entry(roles, row) == _PLAIN:
+        return inflow_of(rows, y, stale, row, first, last)
+    total = 0.0
+    for arc in range(np.uint64(rows.offsets[row]), np.uint64(rows.offsets[row + _ONE])):
+        look_ahead(rows.predecessors, arc, y)
         look_ahead(rows.predecessors, arc, blocks)
         source = rows.predecessors[arc]
-        total += weigh(rows.weights, arc, v[source]) if blocks[source] == blocks[row] else 0.0
+        term = weigh(rows.weights, arc, read(y, stale, source, first, last))
+        total += term if blocks[source] == blocks[row] else 0.0
     return total
 
 
 @kernel
 def _multiply(
     rows: Rows,
-    roles: Bytes,
-    blocks: Ids,
-    scale: Floats,
+    restriction: Restriction,
+    b: Floats,
     v: Floats,
     factor: float,
+    kept: float,
+    other: Floats,
+    out: Floats,
+    first: int,
+    last: int,
+) -> None:
+    divided = len(rows.divisors) > 1 or rows.divisors[0] != 1
+    for row in range(np.uint64(first), np.uint64(last)):
+        total = 0.0
+        if entry(restriction.roles, row) != _DEAD:
+            inflow = _restricted_inflow(rows, restriction, v, None, row, 0, 0)
+            total = entry(b, row) + factor * (entry(rows.loops, row) * v[row] + inflow)
+            if divided:
+                total /= entry(rows.divisors, row)
+            if kept:
+                total += kept * other[row]
+        out[row] = total
+
+
+@kernel
+def _step(
+    rows: Rows,
+    restriction: Restriction,
+    b: Floats,
+    alpha: float,
+    omega: float,
+    y: Floats,
     kept: float,
     out: Floats,
     first: int,
     last: int,
 ) -> None:
-    divided = len(rows.divisors) > 1 or len(scale) > 1 or rows.divisors[0] * scale[0] != 1
     for row in range(np.uint64(first), np.uint64(last)):
-        total = _inflow(rows, roles, blocks, v, row)
-        if divided:
-            total /= entry(rows.divisors, row) * entry(scale, row)
-        out[row] = factor * total + (kept * out[row] if kept else 0.0)
-
-
-@kernel
-def _relax(
-    rows: Rows,
-    roles: Bytes,
-    blocks: Ids,
-    v: Floats,
-    factor: float,
-    kept: float,
-    first: int,
-    last: int,
-) -> None:
-    for row in range(np.uint64(first), np.uint64(last)):
-        total = _inflow(rows, roles, blocks, v, row) / entry(rows.divisors, row)
-        v[row] = factor * total + kept * v[row]
-
-
-@kernel
-def _scatter(rows: Rows, v: Floats, out: Floats, first: int, last: int) -> None:
-    for row in range(first, last):
-        value = v[row]
-        if value != 0:
-            out[row] += entry(rows.loops, row) * value
-            for arc in range(np.uint64(rows.offsets[row]), np.uint64(rows.offsets[row + 1])):
-                look_ahead(rows.predecessors, arc, out)
-                out[rows.predecessors[arc]] += weigh(rows.weights, arc, value)
+        value = y[row]
+        if entry(restriction.roles, row) != _DEAD:
+            inflow = _restricted_inflow(rows, restriction, out, y, row, first, row)
+            inverse = 1.0 / (entry(rows.divisors, row) - alpha * entry(rows.loops, row))
+            solved = (entry(b, row) + alpha * inflow) * inverse
+            value = solved if omega == 1 else value + omega * (solved - value)
+        out[row] = value
+    if kept:
+        _combine(out, 1.0, kept, y, first, last)
 
 
 @kernel
@@ -280,16 +414,16 @@ def _mark_live(rows: Rows, blocks: Ids, roles: Bytes, first: int, last: int) -> 
         while arc < end and blocks[rows.predecessors[arc]] != blocks[row]:
             arc += 1
         if arc < end or entry(rows.loops, row) != 0:
-            roles[row] = PLAIN
+            roles[row] = _PLAIN
 
 
 @kernel
 def _mark_fed(rows: Rows, blocks: Ids, roles: Bytes, first: int, last: int) -> None:
     for row in range(first, last):
-        if roles[row] != DEAD:
+        if roles[row] != _DEAD:
             for arc in range(np.uint64(rows.offsets[row]), np.uint64(rows.offsets[row + 1])):
                 look_ahead(rows.predecessors, arc, blocks)
                 source = rows.predecessors[arc]
-                if blocks[source] != blocks[row] and roles[source] != DEAD:
-                    roles[row] = FED
+                if blocks[source] != blocks[row] and roles[source] != _DEAD:
+                    roles[row] = _FED
                     break

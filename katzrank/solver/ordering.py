@@ -19,11 +19,9 @@ from katzrank.base.threads import Team
 from katzrank.certify.system import Matrix, Rows
 from katzrank.kernels import kernel
 from katzrank.kernels.intrinsics import prefetch
-from katzrank.solver.components import Components, find_components
-from katzrank.solver.giant import Giant, find_giant
+from katzrank.solver import tuning
+from katzrank.solver.components import Components, Giant, find_components, find_giant
 
-_IN_CACHE = 2**17  # values that a core's own cache holds, so that their order hardly matters
-_HUB = 64  # the least out-degree of a hub
 _SAMPLES_A_NODE = 2  # more would class the nodes better, and take longer
 _ARCS_A_PIECE = 2**20  # memory against calls
 
@@ -89,16 +87,16 @@ def _by_level(components: Components) -> tuple[Ids, Ints, Ints]:
 
 def _social_core(matrix: Matrix, out_weights: Floats) -> Giant | None:
     """If most arcs leave hubs: the component of the greatest, by falling out-degree and length."""
-    if matrix.size < _IN_CACHE:
+    if matrix.size < tuning.IN_CACHE:
         return None
     offsets, predecessors, weights, *_ = matrix.rows
     degrees = out_weights if weights is None else _rough_out_degrees(matrix)
-    hubs = np.flatnonzero(degrees >= _HUB)
+    hubs = np.flatnonzero(degrees >= tuning.HUB)
     if not 2 * degrees[hubs].sum() > len(predecessors):
         return None
     pivot = hubs[np.argmax((offsets[hubs + 1] - offsets[hubs]) * degrees[hubs])]
     giant = find_giant(matrix, pivot)
-    if giant is None or len(giant.nodes) < _IN_CACHE:
+    if giant is None or len(giant.nodes) < tuning.IN_CACHE:
         return None
 
     def keys_of(part: slice) -> NDArray[np.uint16]:

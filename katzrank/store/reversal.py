@@ -23,8 +23,6 @@ _IN_MEMORY = 2**16  # arcs and nodes: so few are sorted again sooner than a file
 
 def reversed_store(store: Store, shelf: Shelf, resources: Resources) -> Store:
     """Its weights are the same doubles, so the original's `weight_error` holds for them."""
-    if store.facts.get("undirected"):
-        return store
     recipe = Recipe("the reversed graph", lambda: _Reversed(store), ReadOptions(), resources)
     if not (paths := shelf.reversed_paths()) or store.arcs + store.nodes <= _IN_MEMORY:
         return build_in_memory(recipe)

@@ -36,6 +36,7 @@ LISTING = "\b\nParts (* runs when none is named):\n" + "\n".join(
 @click.option("--commit", default=versions.RELEASE, help="The earlier katzrank to compare with.")
 @click.option("--ready", type=EXISTING, help="A folder of graphs, as NAME.tsv. The rest are made.")
 @click.option("--bvgraph", type=EXISTING, help="A .graph file, such as cnr-2000's.")
+@click.option("--shapes", type=EXISTING, help="A folder of edge lists, for the part 'commands'.")
 @click.option("--small", is_flag=True, help="Make graphs a thousandth of the size, for a trial.")
 @click.option("--threads", type=click.IntRange(1), default=2)
 @click.option("--repeats", type=click.IntRange(1), default=3, help="Take the median of so many.")

@@ -52,8 +52,12 @@ def run(
     settings: Mapping[str, object] | None = None,
     feed: Callable[[BinaryIO], None] | None = None,
     timeout: float | None = None,
+    refusals: Sequence[int] = (),
 ) -> Finished:
-    """Run a command that imports from `folder`. `feed` writes its standard input."""
+    """Run a command that imports from `folder`. `feed` writes its standard input.
+
+    An exit code among the `refusals` is no failure.
+    """
     words = [str(word) for word in command]
     changed = {"PYTHONPATH": folder, **(settings or {})}
     environment = os.environ | {name: str(value) for name, value in changed.items()}
@@ -70,7 +74,7 @@ def run(
             clocks = time.perf_counter() - start, _cpu_seconds_of_children() - cpu_before
         output.seek(0)
         finished = Finished(*clocks, watch.peak, watch.largest, output.read(), watch.log)
-    if process.returncode:
+    if process.returncode not in (0, *refusals):
         end = f"not done in {timeout:g} s" if watch.expired else f"exit {process.returncode}"
         last_words = " ".join(line.text for line in finished.log[-3:])
         raise Failed(f"{' '.join(words)}: {end}. {last_words}")

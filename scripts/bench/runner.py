@@ -28,6 +28,7 @@ class Settings:
     peers: tuple[str, ...]
     commit: str
     bvgraph: Path | None
+    shapes: Path | None
     threads: int
     repeats: int
     timeout: float

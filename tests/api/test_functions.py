@@ -65,7 +65,7 @@ ANSWERS = {
 def test_none_is_left_out():
     functions = filter(inspect.isfunction, map(katzrank.__getattr__, katzrank.__all__))
     of_graphs = {it.__name__ for it in functions if "graph" in inspect.signature(it).parameters}
-    assert of_graphs == {*ANSWERS, "open_graph"}
+    assert of_graphs == {*ANSWERS, "open_graph", "export"}
 
 
 @pytest.mark.parametrize("name", ANSWERS)

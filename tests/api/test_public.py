@@ -70,3 +70,16 @@ def test_reading_options_are_sent_to_open_graph():
 def test_every_function_has_the_border():
     functions = filter(inspect.isfunction, map(katzrank.__getattr__, katzrank.__all__))
     assert [it.__name__ for it in functions if not hasattr(it, "__wrapped__")] == []
+
+
+def test_shared_keywords_are_spelt_out_and_no_others_are_taken():
+    parameters = inspect.signature(katzrank.katz_batch).parameters
+    defaults = [(name, it.default) for name, it in parameters.items()]
+    assert defaults[-5:-1] == [
+        ("max_sweeps", None),
+        ("reproducible", False),
+        ("threads", None),
+        ("memory", None),
+    ]
+    with pytest.raises(TypeError, match=r"katz_batch\(\) has no keyword 'omega'\.$"):
+        katzrank.katz_batch([(0, 1)], [0], omega=1.1)

@@ -6,7 +6,8 @@ from fractions import Fraction
 import numpy as np
 
 from katzrank.certify.bounds import enclose
-from katzrank.certify.collatz import measure_suitable, recall_suitable
+from katzrank.certify.collatz import measure_suitable
+from katzrank.certify.recall import recall_suitable
 from katzrank.certify.system import ZEROS, System
 from tests import oracle
 from tests.certify.cases import doubles, fractions, generators, matrix_of, some_table

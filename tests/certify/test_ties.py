@@ -8,9 +8,8 @@ import numpy as np
 import pytest
 
 from katzrank.base.arrays import frozen
-from katzrank.certify.recurrence import Recurrence, Trait
 from katzrank.certify.system import ONES, Rows
-from katzrank.certify.ties import Partition, Ties, prove_ties
+from katzrank.certify.ties import Partition, Recurrence, Ties, Trait, prove_ties, prove_zeros
 from tests import oracle
 
 
@@ -30,8 +29,9 @@ def recurrence(size, arcs, divisors=None, traits=None, **exactness):
 
 def holds(equation, *classes, zeros=()):
     numbers = [number for number, members in enumerate(classes) for _ in members]
-    proposal = Partition([node for members in classes for node in members], numbers, zeros)
-    return prove_ties(equation, proposal) is not None
+    proven = prove_zeros(equation, np.isin(np.arange(equation.nodes), zeros)) if zeros else None
+    proposal = Partition([node for members in classes for node in members], numbers, proven)
+    return bool(proven or not zeros) and prove_ties(equation, proposal) is not None
 
 
 def test_whatever_is_accepted_is_true():
@@ -68,6 +68,27 @@ def test_shares_are_added_as_fractions():
     assert not holds(rounded, range(4), [5, 6])
 
 
+@pytest.mark.parametrize("scale", [1, 2.0**-400, 2.0**400])
+def test_quotients_that_doubles_cannot_hold(scale):
+    """Node 3 gets 1/3 + 1/7, and node 4 gets 10/21, or a little more."""
+    divisors = np.array([3, 7, 21, 1, 1]) * scale
+    for last, tied in (10, True), (10 + 2.0**-49, False):
+        arcs = {(0, 3): scale, (1, 3): scale, (2, 4): last * scale}
+        assert holds(recurrence(5, arcs, divisors), range(3), [3, 4]) == tied
+
+
+def test_only_nodes_that_no_walk_reaches_are_zeros():
+    """The seed 0 leads to 1 and 2, and those to 3 and 4. Nothing leads to 5, which also feeds 4."""
+    arcs = [(0, 1), (0, 2), (1, 3), (2, 4), (5, 4)]
+    seeded, other = (recurrence(6, arcs, traits=Trait(np.eye(6)[seed])) for seed in (0, 5))
+    assert holds(seeded, [1, 2], [3, 4], zeros=[5])
+    assert not holds(seeded, [1, 2], [3, 4])
+    assert not holds(seeded, zeros=[4, 5]) and not holds(seeded, zeros=range(6))
+    assert not holds(seeded, [5, 0], zeros=[5])
+    assert not prove_zeros(seeded, np.ones(1, bool))
+    assert not prove_ties(other, Partition([], [], prove_zeros(seeded, np.arange(6) == 5)))
+
+
 def test_a_weight_that_a_sum_of_doubles_would_lose_counts():
     arcs = {(0, 2): 1, (1, 2): 2.0**-70, (0, 3): 1}
     assert not holds(recurrence(4, arcs), [0, 1], [2, 3])
@@ -86,7 +107,7 @@ def test_nothing_rests_on_a_rounded_number():
 
 @pytest.mark.parametrize(
     "proposal",
-    [([0, 3], [0, 0], []), ([-1, 0], [0, 0], []), ([0, 1, 1, 2], [0, 0, 1, 1], []), ([0], [], [])],
+    [([0, 3], [0, 0]), ([-1, 0], [0, 0]), ([0, 1, 1, 2], [0, 0, 1, 1]), ([0], [])],
 )
 def test_what_is_no_partition_proves_nothing(proposal):
     assert prove_ties(recurrence(3, []), Partition(*proposal)) is None

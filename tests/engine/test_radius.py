@@ -13,7 +13,7 @@ from katzrank.base.question import Strategy
 from katzrank.engine.radius import SpectralRadius
 from katzrank.engine.workspace import Workspace
 from katzrank.measures.katz import Katz
-from katzrank.solver import perron
+from katzrank.solver import tuning
 from katzrank.solver.operator import Operator
 from tests import perron_oracle, shapes, spectra
 from tests.commands import call
@@ -44,8 +44,10 @@ def test_every_shape(family, orders, width, tmp_path):
 
 @pytest.mark.parametrize("family", [spectra.path, spectra.citations, spectra.ring])
 def test_where_no_factors_fit(family, tmp_path, monkeypatch):
-    monkeypatch.setattr(perron, "is_due", lambda *_: False)
-    monkeypatch.setattr(perron, "FIRST_ROUND", 8)
+    monkeypatch.setattr(tuning, "LU_ENTRIES", 0)
+    monkeypatch.setattr(tuning, "FIRST_PRODUCTS", 2)
+    monkeypatch.setattr(tuning, "LONG_SEARCH", 8)
+    monkeypatch.setattr(tuning, "ARNOLDI_TO_GO", 0)
     check(spectra.draw(family, 30, 12 * (family is not spectra.path)), tmp_path, 1e-6)
 
 
@@ -77,7 +79,7 @@ def test_equal_out_weights_decide_alpha_with_no_search(chain, monkeypatch):
     arcs = shapes.nearest_neighbours(500)
     if chain:
         arcs.data = np.random.default_rng(0).dirichlet(np.ones(8), 500).ravel()
-    monkeypatch.setattr(Operator, "row_sums", None)
+    monkeypatch.setattr(Operator, "multiply", None)
     result, alpha = katzrank.katz(arcs), 0.5 if chain else 0.0625
     assert result.certificate.alpha == alpha
     exact = np.linalg.solve(np.eye(500) - alpha * arcs.toarray().T, np.ones(500))
@@ -96,7 +98,7 @@ def test_a_hub_that_lives_on_small_entries_needs_no_second_search(monkeypatch):
     ends = rng.integers(size, size=5 * size), (size * rng.random(5 * size) ** 10).astype(int)
     arcs = (sparse.csr_array((np.ones(5 * size), ends), (size, size)) > 0) * 1.0
     (rho,) = linalg.eigs(arcs.T, 1, v0=np.ones(size), return_eigenvectors=False).real
-    monkeypatch.setattr(perron, "operations_for", None)
+    monkeypatch.setattr(Operator, "step", None)
     with katzrank.open_graph(arcs) as graph, np.errstate(all="ignore"):
         found = radius_of(graph).estimate(lambda bounds: bounds.width <= 1e-2)
     assert found.lower <= rho <= found.upper <= 1.01 * found.lower
@@ -111,3 +113,18 @@ def test_a_markov_chain_that_drifts_away_from_most_of_its_states():
     arcs = sparse.diags_array(list(steps), offsets=[-1, 1, 2], shape=(1500, 1500)).tocsr()
     found = katzrank.radius(sparse.diags_array(1 / arcs.sum(axis=1)) @ arcs, width=1e-10)
     assert found.lower - 1e-15 <= 1 <= found.upper + 1e-15 < 1 + 2e-10
+
+
+@pytest.mark.parametrize(
+    ("command", "weight", "cause"),
+    [
+        ("radius", "e-300", "Doubles end"),
+        ("radius", "e300", "Doubles end"),
+        ("katz", "e-300", "underflow"),
+    ],
+)
+def test_weights_at_an_end_of_doubles_are_refused_for_that(command, weight, cause, tmp_path):
+    size, arcs = spectra.draw(spectra.scattered, 60)
+    arcs = {arc: f"{1 + sum(arc) % 7}{weight}" for arc in arcs}
+    ended = call(command, shapes.write(tmp_path / "graph.mtx", size, arcs))
+    assert (ended.code, cause in ended.err) == (4, True)

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import katzrank
+from katzrank.certify.ranks import Ends
 from katzrank.engine import starting
-from katzrank.ranking.intervals import Ends
 from tests import oracle, shapes
 from tests.commands import IMPORTS, call
 

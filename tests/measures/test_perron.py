@@ -9,8 +9,8 @@ import pytest
 
 import katzrank
 from katzrank.engine import starting
-from katzrank.solver import pinned
-from katzrank.store import reversal
+from katzrank.solver import tuning
+from katzrank.store import listing, reversal
 from tests import perron_oracle, shapes, spectra
 from tests.commands import IMPORTS, call
 
@@ -81,11 +81,12 @@ def test_two_ends_of_one_component(side, tmp_path):
     check((size, arcs), tmp_path, side, precision=1e-9)
     path = shapes.write(tmp_path / "equal.mtx", size, dict.fromkeys(arcs, "1"))
     ended = call("hits" if side else "eigenvector", path)
-    assert (ended.code, "not proven unique" in ended.err) == (4, True)
+    assert (ended.code, "joined so loosely" in ended.err) == (4, True)
+    assert "unique" not in ended.err  # it is, since the graph is connected
 
 
 def test_a_long_way_downstream_where_no_factors_fit(tmp_path, monkeypatch):
-    monkeypatch.setattr(pinned, "is_due", lambda *_: False)
+    monkeypatch.setattr(tuning, "LU_ENTRIES", 0)
     check(spectra.draw(spectra.citations, 500), tmp_path, precision=1e-15)
 
 
@@ -102,6 +103,36 @@ def test_each_rival_is_named(tmp_path):
     (path := tmp_path / "graph.tsv").write_text("a\ta\nb\tb\nc\tc\nc\td\n")
     ended = call("eigenvector", path)
     assert (ended.code, "around 'a', 'b' and 'c' have the same" in ended.err) == (4, True)
+
+
+def test_cycles_whose_weights_range_widely_are_told_apart(tmp_path):
+    """Their radii are the cube roots of 100 and of 200."""
+    weights = ["1e-8", "1e-4", "1e14", "1e-8", "2e-4", "1e14"]
+    arcs = {(i, i // 3 * 3 + (i + 1) % 3): weight for i, weight in enumerate(weights)}
+    assert check((6, arcs), tmp_path).certificate.radius[0] == pytest.approx(200 ** (1 / 3))
+
+
+def test_a_cycle_whose_weights_span_most_of_doubles():
+    result = katzrank.eigenvector([(0, 1, 1e150), (1, 2, 1e-150), (2, 0, 1e-300)])
+    assert result.scores == pytest.approx([0, 1, 0], abs=1e-12)
+    assert result.certificate.radius == pytest.approx((1e-100, 1e-100), rel=1e-12, abs=0)
+
+
+def test_hits_names_a_bipartite_graph_whatever_its_memory(tmp_path):
+    path = shapes.write(tmp_path / "grid.mtx", *spectra.draw(spectra.grid, 2500))
+    ended = call("hits", path, "--memory", "202M")
+    assert (ended.code, "undirected and bipartite" in ended.err) == (4, True)
+
+
+def test_hits_does_not_take_the_stores_word_for_symmetry(tmp_path, monkeypatch):
+    """As if the hash had collided, by which a file is found to list every edge both ways."""
+    monkeypatch.setattr(listing, "imbalance", lambda arcs: np.zeros(2, np.uint64))
+    arcs = {(0, 1): "1", (1, 0): "1", (1, 2): "1", (0, 2): "1"}
+    _, exact = perron_oracle.perron(3, perron_oracle.cocitation(arcs))
+    with katzrank.open_graph(shapes.write(tmp_path / "g.mtx", 3, arcs), undirected=True) as graph:
+        assert graph.arcs == 4
+        scores = katzrank.hits(graph).scores
+    assert perron_oracle.largest_error(scores, perron_oracle.normalized(exact, "sum")) <= 1e-12
 
 
 def test_no_radius(tmp_path):

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy.stats import kendalltau
 
-from katzrank.ranking.kendall import kendall_tau, tau_interval
-from katzrank.ranking.known import KnownOrder
+from katzrank.certify.ranks import KnownOrder
+from katzrank.certify.tau import tau_interval
+from katzrank.ranking.kendall import kendall_tau
 
 
 @pytest.mark.parametrize("size", [15, 16, 17, 1000, 70_001])

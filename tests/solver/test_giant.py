@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import shortest_path
 
-from katzrank.solver.giant import find_giant
+from katzrank.solver.components import find_giant
 from tests.certify.cases import matrix_of
 
 

@@ -7,7 +7,9 @@ from scipy.sparse import linalg
 
 import katzrank
 from katzrank.base import chunks
-from katzrank.solver import direct, krylov
+from katzrank.solver import tuning
+from katzrank.solver.linear import krylov
+from katzrank.solver.operator import Operator
 from tests.shapes import diffusion
 
 SIDE = 70
@@ -15,7 +17,9 @@ SIDE = 70
 
 @pytest.fixture(autouse=True)
 def _no_factors(monkeypatch):
-    monkeypatch.setattr(direct, "_MOST_ENTRIES", 0)
+    monkeypatch.setattr(tuning, "LU_ENTRIES", 0)
+    monkeypatch.setattr(tuning, "PIECE", 2**13)
+    monkeypatch.setattr(tuning, "STEP_PIECE", 2**13)
     monkeypatch.setattr(chunks, "LEAST_WORK", 2**12)
 
 
@@ -46,10 +50,10 @@ def test_it_saves_most_sweeps_unless_it_does_not_fit(monkeypatch):
 
 @pytest.mark.parametrize("drift", [0.0, 1 / 64])
 def test_one_large_divisor_does_not_hide_a_drift(drift, monkeypatch):
-    """An eigenvector's pinned row has one. Conjugate gradients would never end."""
-    verdicts, judge = [], krylov.is_symmetric
+    """Conjugate gradients would never end."""
+    verdicts, judge = [], Operator.is_symmetric
     spy = lambda *asked: verdicts.append(judge(*asked)) or verdicts[-1]  # noqa: E731
-    monkeypatch.setattr(krylov, "is_symmetric", spy)
+    monkeypatch.setattr(Operator, "is_symmetric", spy)
     matrix, _, b = diffusion(SIDE, drift)
     matrix = sparse.csc_array(matrix + sparse.coo_array(([2.0**60], ([9], [9])), matrix.shape))
     scores = katzrank.solve(matrix, b, precision=1e-6, threads=1).scores

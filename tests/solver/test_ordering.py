@@ -14,7 +14,7 @@ from katzrank.base.question import Strategy
 from katzrank.engine import layouts
 from katzrank.engine.workspace import Workspace
 from katzrank.measures.katz import Katz
-from katzrank.solver import ordering
+from katzrank.solver import ordering, tuning
 from tests import oracle
 
 SIZE = 1500
@@ -24,8 +24,8 @@ SIZE = 1500
 def _small_graphs_are_treated_as_large(monkeypatch):
     for module in chunks, ordering:
         monkeypatch.setattr(module, "LEAST_WORK", 200)
-    monkeypatch.setattr(ordering, "_IN_CACHE", 50)
-    monkeypatch.setattr(ordering, "_HUB", 8)
+    monkeypatch.setattr(tuning, "IN_CACHE", 50)
+    monkeypatch.setattr(tuning, "HUB", 8)
     monkeypatch.setattr(ordering, "_ARCS_A_PIECE", 300)
 
 

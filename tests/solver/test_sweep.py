@@ -11,15 +11,15 @@ from katzrank.base.options import Resources
 from katzrank.base.question import Strategy
 from katzrank.certify.residual import _residual
 from katzrank.certify.system import AHEAD, ONES, Rows
-from katzrank.engine.solution import contraction, least_diagonal
 from katzrank.engine.workspace import Workspace
 from katzrank.measures.katz import Katz
-from katzrank.solver.sweep import NO_STEPS, RELATIVE, Equation, sweep
+from katzrank.solver.linear.sweep import NO_STEPS, RELATIVE, Equation, sweep
+from katzrank.solver.scores import contraction, least_diagonal
 from tests import oracle, shapes
 
 
-def update(rows, alpha, y, omega, first, last, stale=None):
-    sweep(Equation(rows, ONES, alpha, omega), y, stale, RELATIVE, NO_STEPS, 1.0, first, last)
+def update(rows, alpha, y, omega, first, last):
+    sweep(Equation(rows, ONES, alpha, omega), y, RELATIVE, NO_STEPS, 1.0, first, last)
 
 
 @pytest.mark.parametrize("omega", [0.4, 1.0, 1.2])
@@ -77,8 +77,7 @@ def test_rows_are_shared_out_by_their_arcs():
 
 
 @pytest.mark.parametrize("weighted", [False, True])
-@pytest.mark.parametrize("with_stale", [False, True])
-def test_a_row_of_any_length_adds_up_its_own_arcs_and_no_others(weighted, with_stale):
+def test_a_row_of_any_length_adds_up_its_own_arcs_and_no_others(weighted):
     # Small integers make every sum exact. The last rows are too near the end to look ahead.
     rng, lengths = np.random.default_rng(3), [*range(14), 1, 0, 0, 1, 37] * 4
     size, offsets = len(lengths), np.cumsum([0, *lengths])
@@ -90,6 +89,5 @@ def test_a_row_of_any_length_adds_up_its_own_arcs_and_no_others(weighted, with_s
     arcs = frozen(offsets), frozen(predecessors), frozen(weights) if weighted else None
     rows = Rows(*arcs, frozen(np.zeros(size, float if weighted else np.uint8)), ONES)
 
-    y, stale = (np.zeros_like(values), values) if with_stale else (values, None)
-    update(rows, 0.5, y, 1.0, 0, size, stale)
-    assert y[:size].tolist() == [1 + terms[a:b].sum() / 2 for a, b in pairwise(offsets)]
+    update(rows, 0.5, values, 1.0, 0, size)
+    assert values[:size].tolist() == [1 + terms[a:b].sum() / 2 for a, b in pairwise(offsets)]

@@ -9,12 +9,12 @@ from typing import NamedTuple
 from katzrank.base.arrays import Ints
 from katzrank.certify.digits import digits_up
 from katzrank.certify.inflow import Inflow
+from katzrank.certify.ranks import Census, Place
 from katzrank.publish.figures import tau_in_words
 from katzrank.publish.page.density import Density, density, rank_bins
 from katzrank.publish.page.names import Name, names_of
 from katzrank.publish.ranking import Ranking
 from katzrank.publish.report import Column, Report, leaders
-from katzrank.ranking.known import Census, Place
 
 _DIGITS = 4
 _BARS = 10

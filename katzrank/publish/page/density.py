@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from katzrank.base.arrays import Bytes, Floats
-from katzrank.ranking.known import KnownOrder
+from katzrank.certify.ranks import KnownOrder
 
 BINS = 36
 _SHADES = 6

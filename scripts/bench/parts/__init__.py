@@ -28,6 +28,7 @@ USUAL = [
     shapes.defaults,
     shapes.order,
     shapes.damping,
+    shapes.commands,
     starting.first,
     starting.compiled,
     queries.batch,

@@ -1,0 +1,50 @@
+"""Halves a default α under which the walks outgrow doubles, as they can on a deep acyclic graph.
+
+The graph alone decides how far: the walks from all nodes must fit the default precision.
+"""
+
+import math
+from bisect import bisect_left
+from fractions import Fraction
+
+from katzrank.solver.aims import DEFAULT_UNITS
+from katzrank.solver.effort import Effort
+from katzrank.solver.layout import Layout
+from katzrank.solver.operator import Operator
+from katzrank.solver.suitable import Walks
+
+USABLE = Fraction(1, 100)  # the coarsest default precision that leaves α as it is
+_WANTED = 1e-9
+_ACCURACY = 1e-9  # so that threads, ranks and the order of the nodes do not sway the choice
+_PROOF_SLACK = 1.5  # what a bound and the printed digits add to the error in the weights
+
+
+def halvings_for(layout: Layout, effort: Effort, alpha: Fraction, least: Fraction) -> int:
+    """0 if this α is usable. Otherwise the fewest after which no loosening is needed."""
+
+    def fits(halvings: int) -> bool:
+        return (halved := alpha / 2**halvings) < 2 * least or _finest(
+            layout, effort, halved
+        ) <= _WANTED
+
+    if _finest(layout, effort, alpha) < USABLE:
+        return 0
+    enough = 1
+    while not fits(enough):
+        enough *= 2
+    return bisect_left(range(enough), True, enough // 2 + 1, key=fits)
+
+
+def _finest(layout: Layout, effort: Effort, alpha: Fraction) -> float:
+    """About the finest precision that can be certified for the walks from all nodes."""
+    matrix, walks = layout.matrix, Walks(Operator.whole(layout, effort, float(alpha)))
+    if not walks.solve(_ACCURACY):
+        return math.inf
+    finest = float(DEFAULT_UNITS) * matrix.largest(walks.sums)
+    if not matrix.weight_error:
+        return finest
+    # Each arc of a walk adds the error in its weight, so walks count by their lengths.
+    walks.go_on_from_each()
+    if not walks.solve(_ACCURACY):
+        return math.inf
+    return max(finest, _PROOF_SLACK * float(matrix.weight_error) * matrix.largest(walks.sums))

@@ -1,0 +1,1 @@
+"""The spectral radius ρ of a nonnegative matrix, and its Perron vector."""
