@@ -19,7 +19,10 @@ from katzrank.formats.cells.meaning import Numeral, several_values, spelt
 from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.documents.network import SECOND_GRAPH, UNSTATED_DIRECTION, Document, Network
 from katzrank.formats.faults import check_loaded_size, quoted, shown
+from katzrank.formats.guessing.columns import Columns
+from katzrank.formats.guessing.evidence import judge_columns
 from katzrank.formats.guessing.headers import is_header
+from katzrank.formats.guessing.samples import SAMPLE_ROWS, Sample
 from katzrank.formats.guessing.titles import named_ends
 from katzrank.formats.intake import Intake
 from katzrank.formats.tables.rows import Grid, as_matrix
@@ -329,6 +332,11 @@ def _take_ends(links: list[Record], name: str, intake: Intake, declared: bool) -
     usual = next((pair for pair in pairs if set(pair) <= set(keys)), pairs[0])
     source, target = intake.options.source or usual[0], intake.options.target or usual[1]
     intake.facts |= {"source": source, "target": target}
+    if len(cells := [key for key in links[0] if key.isdecimal()]) > 2 and not intake.options.source:
+        rows = [[spelt(link.get(key)) for key in cells] for link in links[:SAMPLE_ROWS]]
+        sample = Sample.of([""] * len(cells), rows)  # arrays, whose ends only evidence can tell
+        guess = Columns(titles=sample.titles, guessed=(0, 1), spare=tuple(range(2, len(cells))))
+        judge_columns(guess, sample, intake.account)
     ends = []
     for index, link in enumerate(links):
         # NetworkX writes a node that is a tuple as a list, but then declares it or has two.

@@ -118,7 +118,9 @@ def choose_columns(sample: Sample, account: Account, place: str) -> Columns:
     if (at := next((at for at in spare if at in directions), None)) is not None:
         spare.remove(at)
         if options.undirected is None:
-            undirected = sample.contents[at].words <= directions[at]
+            # A blank is the default: a row like the others for Gephi, and otherwise an arc.
+            filled_in = titles[at].lower() == "type" or all(sample.cells[at])
+            undirected = filled_in and sample.contents[at].words <= directions[at]
             columns = replace(columns, direction=at, two_way=directions[at], undirected=undirected)
     return replace(columns, spare=tuple(spare))
 

@@ -121,17 +121,17 @@ def _objection(columns: Columns, sample: Sample, own: _Pair) -> _Objection | Non
     numeric = sum(it.kind in (Kind.INTEGER, Kind.FRACTION) for it in sample.contents)
     if not sample.delimiter and 3 < sample.rows <= numeric <= len(sample.titles) <= sample.rows + 1:
         return _Objection("the table is a square of numbers, as a matrix is", own)
-    unlike = [
+    found = [
         _Objection(f"column {sample.title(end)} {cause}", best_pair(without=end))
         for end in columns.guessed
         if (cause := _unlike_nodes(sample, end, own, rivals))
     ]
-    if unlike:
-        return max(unlike, key=lambda objection: objection.better.shared)
     if (best := best_pair()).beats(own):
         one, other = map(sample.title, best.columns)
-        enough = max(best.overlap / _LEAD, own.overlap * _LEAD, 0.25)
-        return _Objection(f"columns {one} and {other} share more labels", best, enough)
+        enough = None if found else max(best.overlap / _LEAD, own.overlap * _LEAD, 0.25)
+        found.append(_Objection(f"columns {one} and {other} share more labels", best, enough))
+    if found:
+        return max(found, key=lambda objection: objection.better.shared)
     if own.shared or sample.rows < 2 or are_twins([sample.titles[at] for at in own.columns]):
         return None
     for at in rivals:

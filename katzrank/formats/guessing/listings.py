@@ -137,7 +137,7 @@ def table_of_names(listing: Listing, knows: Knows) -> tuple[Dialect, int | None,
     if names is None or names == ids:
         names = next((at for at in range(listing.has_row_numbers, max(width, 2)) if at != ids), 0)
     # Names hold commas and blanks, so without a header they may run to the end of the line.
-    ragged = not top.header and delimiter != "\t" and min(len(row.cells) for row in top.body) <= 2
+    ragged = not top.header and delimiter != "\t" and any(len(row.cells) <= 2 for row in top.body)
     tail = names if ragged or delimiter == BLANKS else ANY_WIDTH
     advice = f"Write id{delimiter}name.".replace("\t", "<TAB>")
     dialect = Dialect(delimiter, max(ids, names) + 1, hashtags=True, markers="#", advice=advice)

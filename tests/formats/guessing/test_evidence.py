@@ -37,6 +37,7 @@ def saved_by(save, *arguments, **keywords):
         ("source,target,linked\na,b,TRUE\nb,c,FALSE\n", "--weight 3"),
         ("source,target,way\na,b,in\nb,c,out\n", "--undirected"),
         ("target,weight,when\na,1,2024-01-03\nb,2,2024-02-11\n", "looks like a time"),
+        ('{"edges": [[20, 1, 2], [40, 2, 3], [60, 3, 1]]}', "--source 2 --target 3"),
         ("a b FALSE\nb a FALSE\n", "--undirected"),
         ("speaker,hearer,to_all,from_all\n" + FLAGS, "--source 1 --target 2"),
         ("start_time,end_time,i,j\n.1,.1,1,2\n.2,.2,2,3\n", "--source 3 --target 4"),
@@ -101,6 +102,11 @@ def test_a_column_of_directions_is_believed(text, parse):
 )
 def test_weights_that_the_file_states(text, parse):
     assert parse(text).arcs == [("a", "b", 2), ("b", "c", 1)]
+
+
+def test_a_row_without_a_direction_is_an_arc(parse):
+    seen = parse("from,to,directed\na,b,\nb,c,FALSE\n")
+    assert (seen.arcs, seen.undirected) == ([("a", "b"), ("b", "c"), ("c", "b")], False)
 
 
 def test_parallel_arcs_of_a_multigraph_add_up(parse):

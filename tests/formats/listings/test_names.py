@@ -34,6 +34,7 @@ def test_names(content, names, saved):
     ("content", "message"),
     [
         ("", "0 names for 3 nodes"),
+        ("sep=;\n", "no names"),
         ("a\nb\n", "2 names for 3 nodes"),
         ("a\nb\nc\nd\n", "4 names for 3 nodes"),
         ("0\ta\nb\n", "line 2: .*Write id<TAB>name"),
