@@ -8,7 +8,7 @@ from katzrank.api.arguments import NodeOrNodes
 from katzrank.api.graphs import Source
 from katzrank.api.keywords import Iterating, as_resources, as_strategy
 from katzrank.api.public import public as public
-from katzrank.api.wording import in_keywords
+from katzrank.api.wording import as_keyword
 from katzrank.base.errors import UsageError
 from katzrank.base.options import ReadOptions, Resources
 from katzrank.graphs.opening import Graph, open_graph
@@ -25,7 +25,7 @@ def opened(
     options = options or ReadOptions()
     if not isinstance(graph, Graph):
         with open_graph(graph, options, resources) as read:
-            read.wording = in_keywords
+            read.spelling = as_keyword
             yield read
     elif graph.options.matrix == options.matrix:
         yield graph

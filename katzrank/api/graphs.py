@@ -10,7 +10,7 @@ from typing_extensions import Unpack
 from katzrank.api.arguments import FileName, as_column, as_path, check_choice
 from katzrank.api.keywords import Running, as_resources
 from katzrank.api.public import public
-from katzrank.api.wording import in_keywords
+from katzrank.api.wording import as_keyword
 from katzrank.base.errors import UsageError
 from katzrank.base.options import ReadOptions
 from katzrank.formats.objects import Held
@@ -120,5 +120,5 @@ def open_graph(
     resources = as_resources(keywords)
     resources = replace(resources, cache_dir=as_path(cache_dir), cache=cache)
     read = opening.open_graph(graph, options, resources)
-    read.wording = in_keywords
+    read.spelling = as_keyword
     return read

@@ -25,12 +25,13 @@ from katzrank.api.calls import opened, public
 from katzrank.api.graphs import Source
 from katzrank.api.keywords import Running, as_resources
 from katzrank.api.records import Record
-from katzrank.api.wording import in_keywords
+from katzrank.api.wording import as_keyword
 from katzrank.base.errors import UsageError
 from katzrank.base.nodes import Objects, node_at
 from katzrank.base.options import ReadOptions
 from katzrank.base.quantities import Number
 from katzrank.base.question import Vector
+from katzrank.base.wording import spelt
 from katzrank.formats.vectors.vector import from_array
 from katzrank.graphs.opening import Graph
 from katzrank.jobs import comparing, exporting, verifying
@@ -143,7 +144,7 @@ def compare(
         guards=comparing.Guards(as_exact(min_tau), as_exact(min_shared)),
     )
     comparing.enforce_guards(found)
-    return Record(found, notes=list(map(in_keywords, found["notes"])))
+    return Record(found, notes=[spelt(note, as_keyword) for note in found["notes"]])
 
 
 def _as_ranks(ranks: Any, keyword: str) -> Ranks:

@@ -4,11 +4,12 @@ from dataclasses import asdict, fields, replace
 from typing import Any, Literal, TypeAlias, TypedDict, get_args
 
 from katzrank.api.arguments import as_count, check_choice
-from katzrank.api.wording import in_keywords
+from katzrank.api.wording import as_keyword
 from katzrank.base import quantities
 from katzrank.base.options import Resources
 from katzrank.base.progress import Note, Observer, Progress, ignore
 from katzrank.base.question import Strategy, Vector
+from katzrank.base.wording import spelt
 
 Method: TypeAlias = Literal["auto", "gauss-seidel"]
 
@@ -51,7 +52,9 @@ def as_resources(keywords: Running) -> Resources:
     memory, observer = keywords.get("memory"), keywords.get("observer") or ignore
 
     def tell(event: Progress | Note) -> None:
-        observer(replace(event, text=in_keywords(event.text)) if isinstance(event, Note) else event)
+        if isinstance(event, Note):
+            event = replace(event, text=spelt(event.text, as_keyword))
+        observer(event)
 
     return Resources(
         as_count("threads", keywords.get("threads")),

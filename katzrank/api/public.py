@@ -12,9 +12,10 @@ from typing import Any, ParamSpec, TypeVar, get_args
 import numpy as np
 
 from katzrank.api.keywords import DEFAULTS
-from katzrank.api.wording import in_keywords, names_reading_option
+from katzrank.api.wording import as_keyword, is_of_reading
 from katzrank.base.errors import KatzrankError, UsageError
 from katzrank.base.options import ReadOptions
+from katzrank.base.wording import mentions, spelt
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
@@ -51,7 +52,7 @@ def public(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]
                 raise TypeError(fault + hint * (name in _READING))
             if name in kinds and value is not None and not isinstance(value, kinds[name][1]):
                 raise UsageError(f"{name} is {value!r:.60}, not {kinds[name][0]}.")
-        with _reworded(hint):
+        with _in_keywords(hint):
             found: Any = function(*args, **keywords)
         return _lazily(found, hint) if isinstance(found, Iterator) else found  # type: ignore[return-value]
 
@@ -77,15 +78,15 @@ def _spelt_out(signature: inspect.Signature) -> inspect.Signature:
 
 
 def _lazily(answers: Iterator[Answer], hint: str) -> Iterator[Answer]:
-    with _reworded(hint):
+    with _in_keywords(hint):
         yield from answers
 
 
 @contextlib.contextmanager
-def _reworded(hint: str) -> Iterator[None]:
+def _in_keywords(hint: str) -> Iterator[None]:
     try:
         yield
     except KatzrankError as error:
-        message = str(error)
-        error.args = (in_keywords(message) + hint * names_reading_option(message),)
+        is_reading = any(map(is_of_reading, mentions(error.message)))
+        error.args = (spelt(error.message, as_keyword) + hint * is_reading,)
         raise

@@ -1,10 +1,20 @@
 """The ways in which a run can fail, each with its exit code."""
 
+from katzrank.base.wording import spelt
+
 
 class KatzrankError(Exception):
     """A failure whose message is meant for the user."""
 
     exit_code = 1
+
+    @property
+    def message(self) -> str:
+        """With its options marked, for use in another message."""
+        return super().__str__()
+
+    def __str__(self) -> str:
+        return spelt(self.message)
 
 
 class InputError(KatzrankError):

@@ -56,10 +56,10 @@ def require_memory(
     size = f"{math.ceil(needed / 2**20)}M" if needed < 2**34 else f"{math.ceil(needed / 2**30)}G"
     need = f"{nodes:,} nodes need {size} of memory"
     if resources.memory:
-        raise UsageError(f"{need}, more than --memory allows. Try --memory {size}.")
+        raise UsageError(f"{need}, more than `--memory` allows. Try `--memory {size}`.")
     raise InputError(
-        f"{need}, and this process can have {available >> 20}M. Use a larger machine or --mpi; "
-        "if the ids have large gaps, read them with --ids label."
+        f"{need}, and this process can have {available >> 20}M. Use a larger machine or the "
+        "command's --mpi; if the ids have large gaps, read them with `--ids label`."
     )
 
 

@@ -44,7 +44,7 @@ class Strategy:
     def __post_init__(self) -> None:
         if self.omega is not None and not 0 < self.omega < 2:
             raise UsageError(
-                f"--omega {self.omega:g} is out of range: it must lie between 0 and 2/(1 + q), "
+                f"`--omega {self.omega:g}` is out of range: it must lie between 0 and 2/(1 + q), "
                 "where q is about alpha times the spectral radius. That limit is between 1 and 2."
             )
 

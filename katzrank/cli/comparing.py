@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import click
 
 from katzrank.base.progress import Note
+from katzrank.base.wording import spelt
 from katzrank.cli import layout, options
 from katzrank.cli.command import Command, option, section
 from katzrank.cli.screen import Screen
@@ -62,6 +63,7 @@ def compare(
     guards = options.fill(comparing.Guards, given)
     found = comparing.compare(a, b, precision, top, plot, resources, guards=guards)
     reporter.clear()
+    found |= {key: list(map(spelt, found[key])) for key in ("notes", "failed_guards")}
     for note in found["notes"]:
         reporter(Note(note))
     if given["as_json"]:

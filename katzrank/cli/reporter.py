@@ -8,6 +8,7 @@ from typing import Any
 
 from katzrank.base import compiling
 from katzrank.base.progress import Doubt, Note, Progress
+from katzrank.base.wording import spelt
 from katzrank.cli import signals
 from katzrank.cli.streams import is_terminal, print_message
 
@@ -36,7 +37,7 @@ class Reporter:
 
     def __call__(self, event: Progress | Note) -> None:
         if isinstance(event, Note):
-            self.say(f"{'warning' if isinstance(event, Doubt) else 'note'}: {event.text}")
+            self.say(f"{'warning' if isinstance(event, Doubt) else 'note'}: {spelt(event.text)}")
         elif event.phase == "publishing":
             signals.ignore()
         else:

@@ -60,7 +60,7 @@ class LinearRun:
         self._choices = {halved: {}}
         note = (
             f"At the default alpha {written(alpha)} the scores would outgrow doubles, so it is "
-            f"halved down to {written(halved)}. --alpha or --fraction overrules this."
+            f"halved down to {written(halved)}. `--alpha` or `--fraction` overrules this."
         )
         space.resources.observer(Note(note))
         return halved

@@ -63,7 +63,7 @@ def perron_task(space: Workspace, measure: Perron, trust: bool = True) -> Perron
     """With `trust` off, no checkpoint is read or written."""
     require_fit(space)
     if space.strategy.method != "auto" or space.strategy.omega is not None:
-        raise UsageError(f"--method and --omega choose sweeps, which {measure.name} lacks.")
+        raise UsageError(f"`--method` and `--omega` choose sweeps, which {measure.name} lacks.")
     effort = space.effort("sweeping")
     effort.memory = max(effort.memory - 8 * measure.extra_vectors * space.matrix.size, 0)
     checkpoints = Checkpoints(space, json.dumps([measure.name, measure.parameters()]), 1, trust)

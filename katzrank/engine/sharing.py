@@ -47,7 +47,7 @@ def opened(
         folder = ranks.lead(open_first)
         if not all(ranks.gather(store_folder(folder) is not None)):
             raise InputError(
-                f"some ranks cannot see the store in {folder}. Give --cache-dir a folder on a "
+                f"some ranks cannot see the store in {folder}. Give `--cache-dir` a folder on a "
                 "shared file system, or convert the graph to one."
             )
         if not graphs:

@@ -85,7 +85,7 @@ def joined_start(space: Workspace, ranking: Vector) -> Floats:
     nodes = find_nodes(graph, read.labels)
     known = nodes != MISSING
     if not known.any():
-        raise InputError(f"{read.name} shares no node with the graph. Leave out --start.")
+        raise InputError(f"{read.name} shares no node with the graph. Leave out `--start`.")
     scores = np.zeros(graph.nodes)
     scores[nodes[known]] = read.values[known]
     return scores

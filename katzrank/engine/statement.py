@@ -111,8 +111,8 @@ class Statement:
             limit = digits_down(2 / (1 + contraction(alpha, least, diagonal)), 4)
             refusal = UsageError if error.bracket.excludes(1 / sigma) else NotCertifiedError
             raise refusal(
-                f"--omega {float(omega):g} is out of range: for this graph and alpha, convergence "
-                f"is proven for 0 < omega < {written(limit)}."
+                f"`--omega {float(omega):g}` is out of range: for this graph and alpha, "
+                f"convergence is proven for 0 < omega < {written(limit)}."
             ) from None
 
 

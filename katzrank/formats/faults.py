@@ -57,7 +57,7 @@ def check_node_count(nodes: int, budget: int, claim: str, advice: str = "") -> N
     if nodes > MOST_NODES:
         obstacle = f"the limit is {MOST_NODES:,} nodes"
     else:
-        obstacle = f"{_size(budget)} is allowed (--memory)"
+        obstacle = f"{_size(budget)} is allowed (`--memory`)"
     raise InputError(
         f"{claim} asks for {nodes:,} nodes, which would take at least {_size(needed)} of memory; "
         f"{obstacle}. {advice}".rstrip()
@@ -69,7 +69,7 @@ def check_loaded_size(what: str, needed: int, budget: int, advice: str) -> None:
     if needed > max(budget, 64 << 20):
         raise InputError(
             f"{what} is loaded whole, which would take about {_size(needed)} of memory; "
-            f"{_size(budget)} is allowed. {advice}, or raise --memory."
+            f"{_size(budget)} is allowed. {advice}, or raise `--memory`."
         )
 
 
@@ -82,5 +82,5 @@ def check_count(place: str, announced: int, found: int, what: str = "entries") -
         advice = "Is it truncated?" if found < announced else "Mend the count."
         raise InputError(
             f"{place}: the file announces {announced:,} {what} but lists {found:,}. "
-            f"{advice} If it is a plain edge list, give --format edges."
+            f"{advice} If it is a plain edge list, give `--format edges`."
         )

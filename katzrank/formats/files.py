@@ -50,8 +50,8 @@ class GraphFiles:
             if not intake.part.is_loose:
                 raise
             raise InputError(
-                f"{error} The files in {self._name} were read as one graph. If they are "
-                "different tables, choose one with --member."
+                f"{error.message} The files in {self._name} were read as one graph. If they are "
+                "different tables, choose one with `--member`."
             ) from error
         if self._format is None:
             raise InputError(f"{self._name} is empty.")
@@ -82,7 +82,7 @@ class GraphFiles:
                     stacked = replace(inner, partition=keys, is_loose=part.is_loose)
                     yield from self._within(stream.member(inner.file), stacked)
             elif self._member is not None:
-                raise UsageError(f"{stream.name} is no archive or folder. Drop --member.")
+                raise UsageError(f"{stream.name} is no archive or folder. Drop `--member`.")
             else:
                 self._intake.part = part
                 yield stream
@@ -117,10 +117,10 @@ class GraphFiles:
         if self._format not in (None, found) or (intake.parts > 1 and not found.in_parts):
             raise InputError(
                 f"{stream.name} ({found.name}) cannot be one graph with the other files."
-                + " Choose one with --member." * (not intake.part.is_loose)
+                + " Choose one with `--member`." * (not intake.part.is_loose)
             )
         if intake.options.sheet is not None and found.name != "xlsx":
-            raise UsageError(f"{stream.name} is no workbook. Drop --sheet.")
+            raise UsageError(f"{stream.name} is no workbook. Drop `--sheet`.")
         found.check(intake.options, stream.name)
         self._format, intake.facts["format"] = found, found.name
         return found.reader()(stream, intake)

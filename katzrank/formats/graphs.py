@@ -46,13 +46,15 @@ def read_graph(source: str | Path, options: ReadOptions, resources: Resources) -
 def _settled(options: ReadOptions) -> ReadOptions:
     """The options, with the format under its one name."""
     if options.weight is not None and options.unweighted:
-        raise UsageError("--weight and --unweighted contradict each other. Give one.")
+        raise UsageError("`--weight` and `--unweighted` contradict each other. Give one.")
     if options.format is None:
         return options
     if (name := options.format.lower()) in DELIMITED:
         return replace(options, format=name, delimiter=options.delimiter or DELIMITED[name])
     if not (stated := format_named(name)):
-        raise UsageError(f"--format {options.format} is not known. Try {', '.join(FORMAT_NAMES)}.")
+        raise UsageError(
+            f"`--format {options.format}` is not known. Try {', '.join(FORMAT_NAMES)}."
+        )
     return replace(options, format=stated.name)
 
 

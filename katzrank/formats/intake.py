@@ -26,7 +26,7 @@ from katzrank.formats.nodes import numbering
 if TYPE_CHECKING:
     from katzrank.formats.tables.edges import EdgeLists
 
-TWO_MODE = "If its rows and its columns are different nodes, give --bipartite."
+TWO_MODE = "If its rows and its columns are different nodes, give `--bipartite`."
 _REMEMBERED = 1 << 17  # labels, by which the column of nodes in --nodes is known
 
 
@@ -61,7 +61,7 @@ class Intake:
     def declare_nodes(self, rows: int, columns: int, first: int, place: str) -> None:
         """For a matrix of this shape, or any format that counts its nodes from `first`."""
         if self.options.nodes:
-            raise UsageError(f"{place}: this format states its own nodes. Drop --nodes.")
+            raise UsageError(f"{place}: this format states its own nodes. Drop `--nodes`.")
         if rows != columns and not self.options.bipartite:
             raise InputError(
                 f"{place}: the matrix is {rows:,} by {columns:,}, not square. {TWO_MODE}"
@@ -81,7 +81,7 @@ class Intake:
         if self.options.ids == "index" or self.options.nodes:
             raise UsageError(
                 f"{place} is bipartite: each column counts its own nodes. "
-                "Drop --ids index and --nodes."
+                "Drop `--ids index` and `--nodes`."
             )
         side = numbering.BY_IDS[self.options.ids]
         self.numbering = numbering.TwoSides((side(self.budget // 2), side(self.budget // 2)), names)
@@ -159,7 +159,7 @@ class Intake:
         if earlier and not columns.goes_with(earlier):
             raise InputError(
                 f"{place}: it has other columns or directions than the parts before. Give "
-                "--source and --target, --unweighted, or --directed or --undirected."
+                "`--source` and `--target`, `--unweighted`, or `--directed` or `--undirected`."
             )
         self.facts |= columns.facts()
         self.undirected |= columns.undirected

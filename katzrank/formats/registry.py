@@ -35,7 +35,7 @@ class Format:
     def check(self, options: ReadOptions, file: str) -> None:
         for option in _TABLE.split():
             if options.gives(option) and option not in self.takes.split():
-                flag = f"--no-{option}" if getattr(options, option) is False else f"--{option}"
+                flag = f"`--no-`{option}" if getattr(options, option) is False else f"`--{option}`"
                 raise UsageError(
                     f"{file}: {flag} does not apply to the format {self.name}. Drop {flag}."
                 )

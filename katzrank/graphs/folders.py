@@ -68,7 +68,7 @@ def agreed_options(folder: Path, store: Store, options: ReadOptions) -> ReadOpti
             negations = {"undirected": "directed", "header": "no-header"}
             flag = negations[name] if value is False else name.replace("_", "-")
             raise UsageError(
-                f"--{flag} cannot change the store {folder}, which was converted without it. "
+                f"`--{flag}` cannot change the store {folder}, which was converted without it. "
                 "Convert the original file again with that option."
             )
     built["nodes"] = built["nodes"] and Path(built["nodes"])

@@ -3,7 +3,6 @@
 import contextlib
 import os
 import weakref
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,7 @@ from katzrank.base.nodes import Objects
 from katzrank.base.options import ReadOptions, Resources
 from katzrank.base.threads import Team
 from katzrank.base.version import __version__
+from katzrank.base.wording import Spelling, as_flag, spelt
 from katzrank.formats.graphs import REVISION
 from katzrank.graphs.folders import agreed_options, read_folder, store_folder
 from katzrank.graphs.sources import (
@@ -44,7 +44,7 @@ class Graph:
     reused: bool
     lease: Lease | None = None
     names: Labels | None = field(init=False, default=None)
-    wording: Callable[[str], str] = field(init=False, default=str)  # of notes and doubts
+    spelling: Spelling = field(init=False, default_factory=lambda: as_flag)  # of notes and doubts
 
     def __post_init__(self) -> None:
         if self.lease:
@@ -75,12 +75,12 @@ class Graph:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return tuple(map(self.wording, self.store.notes))
+        return tuple(spelt(note, self.spelling) for note in self.store.notes)
 
     @property
     def doubts(self) -> tuple[str, ...]:
         """The guesses that may have changed the graph."""
-        return tuple(map(self.wording, self.store.doubts))
+        return tuple(spelt(doubt, self.spelling) for doubt in self.store.doubts)
 
     def close(self) -> None:
         """Let the cache have the folder back. Arrays and labels that were handed out stay valid."""
@@ -119,7 +119,7 @@ def open_graph(
         )
     with contextlib.ExitStack() as on_error:
         on_error.callback(graph.close)
-        building.refuse_doubts(name_of(source), graph.doubts, options)
+        building.refuse_doubts(name_of(source), graph.store.doubts, options)
         if check_memory:
             machine.require_memory(graph.nodes, resources)
         graph.names = names_for(options, graph.labels) or graph.store.names

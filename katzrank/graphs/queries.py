@@ -69,7 +69,7 @@ def read_queries(graph: Graph, path: Path) -> Queries:
         try:
             values[row], exact[row] = parse(line.value or "1")
         except UsageError as error:
-            raise InputError(f"{place(row)}: {error}") from None
+            raise InputError(f"{place(row)}: {error.message}") from None
     nodes = require_nodes(graph, Texts.of(line.node for line in lines), place)
     seeds = np.array([line.value is None for line in lines])
     return _gathered(graph, Texts.of(names), _Entries(owners, nodes, values, exact, seeds), place)

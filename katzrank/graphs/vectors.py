@@ -25,7 +25,7 @@ from katzrank.graphs.opening import Graph
 _LISTED = 1000  # a certificate lists a vector with at most this many values, and names a longer one
 _ONE_WAY = (
     "All arcs run from one kind of node to another, so no walk from a seed has more than one step. "
-    "To find the nodes that share its neighbours, give --undirected."
+    "To find the nodes that share its neighbours, give `--undirected`."
 )
 
 

@@ -33,7 +33,7 @@ def run_over_mpi(
 ) -> Iterator[Ranking]:
     """Ranks and saves. Rank 0 yields each ranking, cut down to its best nodes if that will do."""
     if strategy.reproducible:
-        raise UsageError("--reproducible cannot work with --mpi: the sweeps depend on the ranks.")
+        raise UsageError("`--reproducible` cannot work with --mpi: the sweeps depend on the ranks.")
     if not isinstance(measure, Linear):
         raise UsageError(f"--mpi does not apply to {measure.name}, which runs on one machine.")
     ranks = Ranks()

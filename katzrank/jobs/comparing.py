@@ -52,9 +52,9 @@ class Guards:
 
     def __post_init__(self) -> None:
         if self.min_tau is not None and not -1 <= self.min_tau <= 1:
-            raise UsageError("--min-tau must be from -1 to 1. Try --min-tau 0.9.")
+            raise UsageError("`--min-tau` must be from -1 to 1. Try `--min-tau 0.9`.")
         if self.min_shared is not None and not 0 <= self.min_shared <= 1:
-            raise UsageError("--min-shared is a share from 0 to 1. Try --min-shared 0.9.")
+            raise UsageError("`--min-shared` is a share from 0 to 1. Try `--min-shared 0.9`.")
 
     def failures(self, tau: float | None, shared: int, nodes: int) -> list[str]:
         """A τ that is undefined meets no guard."""
@@ -62,11 +62,11 @@ class Guards:
         if self.min_shared is not None and shared / nodes < float(self.min_shared):
             failed.append(
                 f"the files share {shared:,} of {nodes:,} nodes, which is less than "
-                f"--min-shared {float(self.min_shared)}"
+                f"`--min-shared {float(self.min_shared)}`"
             )
         if self.min_tau is not None and (tau is None or tau < float(self.min_tau)):
             found = "undefined, and so fails" if tau is None else f"{tau}, which is less than"
-            failed.append(f"tau is {found} --min-tau {float(self.min_tau)}")
+            failed.append(f"tau is {found} `--min-tau {float(self.min_tau)}`")
         return failed
 
 
@@ -85,9 +85,9 @@ def compare(
     paths = [it if isinstance(it, HeldScores) else Path(it) for it in (a, b)]
     files = [path for path in paths if isinstance(path, Path)]
     if precision is not None and not 0 <= precision < math.inf:
-        raise UsageError("--precision must be a number from 0 up.")
+        raise UsageError("`--precision` must be a number from 0 up.")
     if top is not None and top < 1:
-        raise UsageError("--top must be at least 1.")
+        raise UsageError("`--top` must be at least 1.")
     beside = [side(path) for path in files for side in (certificate_path, nodes_path)]
     check_outputs(Output(plot=plot, rows=False), [*files, *beside], several=False)
 
@@ -171,8 +171,8 @@ def _read(path: Ranks, precision: Fraction | float | None, resources: Resources)
         bound = float(certificate["error_bound"])
     elif certificate or bound is None:
         lack = "has changed since it was certified" if certificate else "has no certificate"
-        remedy = "none of its noise is removed. Give --precision"
-        note = f"{path} {lack}, so {remedy if bound is None else '--precision is its bound'}."
+        remedy = "none of its noise is removed. Give `--precision`"
+        note = f"{path} {lack}, so {remedy if bound is None else '`--precision` is its bound'}."
     ranks = standings(vector.values, bound or 0.0, rounded=not vector.exact)
     return _Ranking(path, vector, ranks, bound, matches, note)
 

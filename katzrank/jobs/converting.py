@@ -68,7 +68,7 @@ def _remove_if_empty(folder: Path) -> None:
 
 def _copy_store(original: Path, folder: Path, options: ReadOptions, resources: Resources) -> None:
     if options.names:
-        raise UsageError("--names cannot be added to a store. Convert the original file with it.")
+        raise UsageError("`--names` cannot be added to a store. Convert the original file with it.")
     store = read_folder(original, Team(machine.thread_count(resources)))
     agreed_options(
         original, store, replace(options, matrix=options.matrix or store.options.get("matrix"))

@@ -40,7 +40,7 @@ def certificate_of(ranks: Ranks) -> tuple[dict[str, Any] | None, bool]:
     record, matches = read_certificate(ranks)
     if record and matches and "batch" in record:
         raise UsageError(
-            f"{ranks} was written by --batch, and holds many rankings. Cut out one query's "
+            f"{ranks} was written by `--batch`, and holds many rankings. Cut out one query's "
             "nodes and scores, and give that file."
         )
     return record, matches

@@ -43,7 +43,7 @@ def radius(graph: Graph, resources: Resources, width: float = 1e-4) -> dict[str,
 
     bracket = SpectralRadius(space).bracket(enough)
     if not enough(bracket.bounds):
-        advice = "Try a larger --width."
+        advice = "Try a larger `--width`."
         if bracket.bounds.is_extreme:
             advice = "Doubles end near there: multiply all the weights by one factor."
         raise NotCertifiedError(
@@ -101,12 +101,12 @@ def _by_jacobi(space: Workspace, sigma: Fraction) -> tuple[Suitable, int]:
     if verdict is Verdict.SIGMA_TOO_SMALL:
         raise _refusal(sigma, bracket_radius(matrix, w / matrix.rows.divisors, None))
     if verdict is Verdict.OUT_OF_SWEEPS:
-        cause = "Raise --max-sweeps, or try"
+        cause = "Raise `--max-sweeps`, or try"
     else:
         cause = "The scale underflowed: sigma is below the spectral radius, or w is too wide. Try"
     raise NotCertifiedError(
         f"no vector was found for sigma {written(sigma)} in {effort.sweeps:,} iterations. "
-        f"{cause} a larger --sigma."
+        f"{cause} a larger `--sigma`."
     )
 
 
@@ -119,5 +119,5 @@ def _refusal(sigma: Fraction, bracket: Bracket) -> KatzrankError:
     known = f": the spectral radius is {in_words(bracket.bounds)}" if bracket != UNKNOWN else ""
     return NotCertifiedError(
         f"no vector was found for sigma {written(sigma)}{known}. "
-        "Try a larger --sigma or --max-sweeps."
+        "Try a larger `--sigma` or `--max-sweeps`."
     )

@@ -114,7 +114,7 @@ def verify(
     # Only the file that was certified is excused for holding fewer than all the nodes.
     accepted = found.is_within(precision) and (len(nodes) == graph.nodes or file_matches)
     if not accepted and not rescale and fitted.upper < found.lower / 100:
-        note = f"Times {factor:.6g}, the scores are far closer. Try --normalize or --rescale."
+        note = f"Times {factor:.6g}, the scores are far closer. Try `--normalize` or `--rescale`."
         resources.observer(Note(note))
     return {
         "error_bound": found.upper,
@@ -136,7 +136,8 @@ def _require_witness_fits(
     """Raises now what writing it would raise after the work."""
     if rescale:
         raise UsageError(
-            "--witness is for scores as they stand, so --rescale cannot apply. Try --normalize."
+            "`--witness` is for scores as they stand, so `--rescale` cannot apply. Try "
+            "`--normalize`."
         )
     witness_kind(path)
     judged = [ranks, certificate_path(ranks), nodes_path(ranks)] if isinstance(ranks, Path) else []
@@ -192,7 +193,7 @@ def _join(graph: Graph, ranks: Ranks, file: VectorFile, certified_rows: int | No
         if len(file.values) != graph.nodes:
             raise NotCertifiedError(
                 f"{ranks} holds {len(file.values):,} scores in node order, but the graph has "
-                f"{graph.nodes:,} nodes. Is it the same graph, read with the same --ids?"
+                f"{graph.nodes:,} nodes. Is it the same graph, read with the same `--ids`?"
             )
         return np.arange(graph.nodes)
     refuse_repeats(ranks, nodes := find_nodes(graph, file.labels))
@@ -200,7 +201,7 @@ def _join(graph: Graph, ranks: Ranks, file: VectorFile, certified_rows: int | No
         row = int(extra[0])
         raise NotCertifiedError(
             f"{file.place(row)}: the graph has no node {file.labels[row]!r} "
-            f"({len(extra):,} extra in all). Is it the same graph, read with the same --ids?"
+            f"({len(extra):,} extra in all). Is it the same graph, read with the same `--ids`?"
         )
     if len(nodes) not in (graph.nodes, certified_rows):
         absent = np.ones(graph.nodes, bool)
@@ -225,7 +226,7 @@ def _asked(ranks: Ranks, record: dict[str, Any] | None, stated: dict[str, Any]) 
             recorded = {name: it for name, it in recorded.items() if name not in _PREFERENCES}
     if "measure" not in (asked := recorded | stated):
         raise UsageError(
-            f"{ranks} has no certificate to say what it holds. Give --measure, and --alpha."
+            f"{ranks} has no certificate to say what it holds. Give `--measure`, and `--alpha`."
         )
     measure = build_measure(asked.pop("measure"), asked)
     measure.require_stated()
@@ -267,7 +268,7 @@ def _require_same_vectors(
         if named and isinstance(now, dict) and "file" in now and now["hash"] != then["hash"]:
             raise InputError(
                 f"{now['file']} has changed since the ranking was made. "
-                f"Give --{'seeds' if now.get('seeds') else name} the old file."
+                f"Give `--{'seeds' if now.get('seeds') else name}` the old file."
             )
 
 
@@ -276,5 +277,5 @@ def _damaged(ranks: Ranks) -> InputError:
         return InputError(f"the certificate of {ranks} lacks its parameters. Give its to_dict().")
     return InputError(
         f"{certificate_path(ranks)} lacks the parameters of its ranking. Move it away, and give "
-        "--measure and the other options by hand."
+        "`--measure` and the other options by hand."
     )

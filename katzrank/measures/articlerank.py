@@ -42,7 +42,7 @@ class ArticleRank(Walks):
         katzrank articlerank examples/imports.tsv --seed json --seed csv -o nearby.csv
     """
 
-    name, title, advice = "articlerank", "ArticleRank", "Try --alpha 0.85."
+    name, title, advice = "articlerank", "ArticleRank", "Try `--alpha 0.85`."
 
     alphas: tuple[Fraction, ...] = options.alphas("The damping factor", "0.85")
     precision: Fraction | None = options.precision("1e-9")
@@ -50,7 +50,7 @@ class ArticleRank(Walks):
     def __post_init__(self) -> None:
         super().__post_init__()
         if 1 in self.alphas:
-            raise UsageError(f"--alpha 1 makes every score 0. {self.advice}")
+            raise UsageError(f"`--alpha 1` makes every score 0. {self.advice}")
 
     def matrix(self, adjacency: "Adjacency") -> "Matrix":
         return adjacency.by_columns(*_divisors(adjacency))

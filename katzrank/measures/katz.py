@@ -38,7 +38,7 @@ class Katz(Walks):
         katzrank katz examples/imports.tsv --fraction 0.5 --fraction 0.9 -o 'katz-{alpha}.csv'
     """
 
-    name, title, advice = "katz", "Katz", "Try --fraction 0.5."
+    name, title, advice = "katz", "Katz", "Try `--fraction 0.5`."
 
     alphas: tuple[Fraction, ...] = options.alphas("The attenuation")
     fractions: tuple[Fraction, ...] = Option(
@@ -58,9 +58,11 @@ class Katz(Walks):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not all(0 < fraction < 1 for fraction in self.fractions):
-            raise UsageError("--fraction must lie strictly between 0 and 1. Try --fraction 0.5.")
+            raise UsageError(
+                "`--fraction` must lie strictly between 0 and 1. Try `--fraction 0.5`."
+            )
         if self.alphas and self.fractions:
-            raise UsageError("--alpha and --fraction both set alpha. Give one of them.")
+            raise UsageError("`--alpha` and `--fraction` both set alpha. Give one of them.")
 
     def problem(self, operands: "Operands", alpha: Fraction) -> Problem:
         preference = operands.vector("preference")
@@ -107,7 +109,7 @@ class Katz(Walks):
     def require_stated(self) -> None:
         if not self.alphas:
             raise UsageError(
-                "Katz's index depends on alpha. Give the --alpha that the file was made with."
+                "Katz's index depends on alpha. Give the `--alpha` that the file was made with."
             )
 
 
@@ -117,8 +119,8 @@ def _choose(fraction: Fraction, radius: Radius, observer: Observer) -> Fraction:
         return alpha
     if not bounds.width < (1 - fraction) / 10:
         raise NotCertifiedError(
-            f"--fraction needs the spectral radius, which is only known to be "
-            f"{in_words(bounds)}. Give --alpha instead."
+            f"`--fraction` needs the spectral radius, which is only known to be "
+            f"{in_words(bounds)}. Give `--alpha` instead."
         )
     observer(Note(f"The spectral radius is {in_words(bounds)}; alpha comes from the upper bound."))
     return rounded_alpha(fraction, bounds.upper)

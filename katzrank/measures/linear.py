@@ -47,10 +47,10 @@ class Solve(Linear):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.shift is not None:
-            require_double("--shift", self.shift)
+            require_double("`--shift`", self.shift)
             if self.shift <= 0:
                 raise NoSolutionError(
-                    "sI - A is no nonsingular M-matrix: --shift must exceed the spectral radius "
+                    "sI - A is no nonsingular M-matrix: `--shift` must exceed the spectral radius "
                     "of A, which is at least 0."
                 )
 
@@ -105,7 +105,7 @@ class Solve(Linear):
                 "no bound was reached: the entries of the inverse add up to more than doubles "
                 "hold. Rescale the system."
             )
-        advice = "Try a larger --shift." if self.shift else "The matrix may be singular."
+        advice = "Try a larger `--shift`." if self.shift else "The matrix may be singular."
         return NotCertifiedError(
             f"no bound was reached: {radius} is {in_words(bracket.bounds)}, and cannot be proven "
             f"to be below {written(1 / alpha)}. {advice}"

@@ -51,9 +51,9 @@ class Measure(ABC):
     def __post_init__(self) -> None:
         """Refuses a question that makes no sense, before any graph is read."""
         if self.precision is not None and self.precision <= 0:
-            raise UsageError("--precision must be positive. Try --precision 1e-9.")
+            raise UsageError("`--precision` must be positive. Try `--precision 1e-9`.")
         if self.top is not None and self.top < 1:
-            raise UsageError("--top must be at least 1.")
+            raise UsageError("`--top` must be at least 1.")
         for name, option in self.options().items():
             if isinstance(option.value, tuple) and getattr(self, name) not in option.value:
                 choices = ", ".join(option.value)

@@ -78,4 +78,4 @@ def _setting(measure: type[Measure], text: str) -> dict[str, Any]:
     try:
         return {"alphas": (quantities.exact(text),)}
     except UsageError as error:
-        raise UsageError(f"{measure.name}:{text}: {error}") from None
+        raise UsageError(f"{measure.name}:{text}: {error.message}") from None

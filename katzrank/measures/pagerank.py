@@ -42,11 +42,11 @@ class PageRank(Walks):
         katzrank pagerank examples/imports.tsv --pseudorank --normalize mean --top 5
     """
 
-    name, title, advice = "pagerank", "PageRank", "Try --alpha 0.85."
+    name, title, advice = "pagerank", "PageRank", "Try `--alpha 0.85`."
 
     alphas: tuple[Fraction, ...] = options.alphas("The damping factor", "0.85")
     precision: Fraction | None = options.precision(
-        "min(1e-12, 1e-6/n), or 1e-9 with --normalize mean"
+        "min(1e-12, 1e-6/n), or 1e-9 with `--normalize mean`"
     )
     dangling: "Vector | Listed" = Option(
         "--dangling",
@@ -68,7 +68,7 @@ class PageRank(Walks):
         super().__post_init__()
         if self.pseudorank and self._dangling_word != "preference":
             raise UsageError(
-                "a pseudorank's walks end at dangling nodes, so --dangling cannot apply."
+                "a pseudorank's walks end at dangling nodes, so `--dangling` cannot apply."
             )
         if (alpha := max(self.alphas, default=0)) >= 1:
             raise NoSolutionError(

@@ -47,8 +47,8 @@ class Walks(Linear):
     def __post_init__(self) -> None:
         for alpha in self.alphas:
             if alpha < 0:
-                raise UsageError("--alpha cannot be negative.")
-            require_double("--alpha", alpha)
+                raise UsageError("`--alpha` cannot be negative.")
+            require_double("`--alpha`", alpha)
         super().__post_init__()
         if len(flags := self.preference_flags) > 1:
             raise UsageError(
@@ -59,17 +59,17 @@ class Walks(Linear):
     def preference_flags(self) -> list[str]:
         """The options that were given to set it."""
         given = {
-            "--seed": self.seeds or None,
-            "--seeds": self.seed_file,
-            "--preference": self.preference,
+            "`--seed`": self.seeds or None,
+            "`--seeds`": self.seed_file,
+            "`--preference`": self.preference,
         }
         return [flag for flag, value in given.items() if value is not None]
 
     def inputs(self) -> dict[str, Input]:
         if self.seeds:
-            return {"preference": Input(Listed(dict.fromkeys(self.seeds, 1.0), True), "--seed")}
+            return {"preference": Input(Listed(dict.fromkeys(self.seeds, 1.0), True), "`--seed`")}
         if self.seed_file:
-            return {"preference": Input(NodeList(self.seed_file), "--seeds")}
+            return {"preference": Input(NodeList(self.seed_file), "`--seeds`")}
         if self.preference is None:
             return {}
         return {"preference": Input(self.preference, "the preference")}

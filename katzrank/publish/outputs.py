@@ -65,7 +65,7 @@ class Output:
 def check_outputs(output: Output, inputs: Iterable[Path], several: bool) -> None:
     """Raise now whatever saving would raise for the names alone."""
     if output.kind.is_array and (output.top is not None or output.order == "rank"):
-        option = "--order rank" if output.top is None else "--top"
+        option = "--order rank" if output.top is None else "`--top`"
         raise UsageError(
             f"{output.path} holds every node in node order, so {option} cannot apply. "
             "Try .tsv, .csv or .parquet."

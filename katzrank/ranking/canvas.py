@@ -17,7 +17,7 @@ _METADATA: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"Creation
 
 def require_matplotlib() -> None:
     if importlib.util.find_spec("matplotlib") is None:
-        raise UsageError("--plot needs matplotlib. In the checkout, run: pip install '.[plot]'")
+        raise UsageError("`--plot` needs matplotlib. In the checkout, run: pip install '.[plot]'")
 
 
 def check_plot(path: Path) -> None:

@@ -107,13 +107,15 @@ def _shortfall(proof: Bounded | None, obstacle: Ending | None, goal: Fraction) -
         best = Fraction(proof.bound) + Fraction(UNIT) * Fraction(proof.largest)
         reached = f"the best bound reached is {float(digits_up(best, 2)):.2g}"
         if (enough := digits_up(2 * best, 1)) <= _WORTH_HAVING * Fraction(proof.largest):
-            coarser = f"--precision {float(enough):.0e}"
+            coarser = f"`--precision {float(enough):.0e}`"
     if obstacle is Ending.OUT_OF_SWEEPS:
-        cause = f"The sweeps ran out: raise --max-sweeps{f', or try {coarser}' if coarser else ''}."
+        cause = (
+            f"The sweeps ran out: raise `--max-sweeps`{f', or try {coarser}' if coarser else ''}."
+        )
     elif obstacle is Ending.TOO_SLOW:
         cause = (
             "It would take over a million sweeps: the system is nearly singular, or omega is tiny. "
-            f"Try --method auto, {f'{coarser}, ' if coarser else ''}or a large --max-sweeps."
+            f"Try `--method auto`, {f'{coarser}, ' if coarser else ''}or a large `--max-sweeps`."
         )
     elif proof is None:
         cause = "The scores, or the norm that divides them, are beyond what doubles can bound."

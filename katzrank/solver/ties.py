@@ -96,7 +96,9 @@ class TieSearch:
         recurrence, count = self.recurrence, len(suspects.nodes)
         touched = min(recurrence.nodes, _NODES_A_PAGE * count)
         if _BYTES_A_NODE * touched + _BYTES_A_SUSPECT * count > self.effort.memory:
-            self.effort.observer(Note("Ties are not looked for: that needs more --memory.", "ties"))
+            self.effort.observer(
+                Note("Ties are not looked for: that needs more `--memory`.", "ties")
+            )
             return
         self.effort.observer(Progress("proving ties"))
         members, classes, unreached = refine_colours(recurrence, suspects, self.team, self._room)

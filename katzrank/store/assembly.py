@@ -79,7 +79,7 @@ class Assembly:
             return InputError(f"{entry} is repeated, and its weights overflow. Scale them down.")
         return InputError(
             f"{entry} is listed with the weights {error.weights[0]!r} and {error.weights[1]!r}, "
-            "which --duplicates merge cannot merge. Try --duplicates sum, or --unweighted."
+            "which `--duplicates merge` cannot merge. Try `--duplicates sum`, or `--unweighted`."
         )
 
     def _write(self, blocks: Sequence[Block]) -> None:
@@ -152,7 +152,9 @@ class Assembly:
             )
         if repeats := counts["repeated_arcs"]:
             fate = "summed" if self._listing.summing else "merged"
-            other = "" if counts["weighted"] else "; --duplicates sum would count repeats as weight"
+            other = (
+                "" if counts["weighted"] else "; `--duplicates sum` would count repeats as weight"
+            )
             notes.append(f"{_arcs_were(repeats, 'repeated arc')} {fate}{other}.")
         if (zeros := counts["zero_weights"]) and not self._options.matrix:
             notes.append(f"{_arcs_were(zeros, 'arc')} left out for having weight 0.")

@@ -97,7 +97,7 @@ def plain_options(options: ReadOptions) -> dict[str, Any]:
 def refuse_doubts(name: str, doubts: Sequence[str], options: ReadOptions) -> None:
     if doubts and options.strict:
         listed = "".join(f"\nwarning: {doubt}" for doubt in doubts)
-        raise InputError(f"{name} leaves room for doubt, which --strict does not allow.{listed}")
+        raise InputError(f"{name} leaves room for doubt, which `--strict` does not allow.{listed}")
 
 
 def _settled_listing(recipe: Recipe, folder: Path | None, team: Team) -> Listing:

@@ -96,7 +96,7 @@ def usable_cache(resources: Resources) -> Cache | None:
         cache.sweep()
         return cache
     trouble = f"The cache {cache.root} cannot be written" if cache else "There is no home folder"
-    advice = "so nothing is kept for the next run. Name a folder with --cache-dir."
+    advice = "so nothing is kept for the next run. Name a folder with `--cache-dir`."
     resources.observer(Note(f"{trouble}, {advice}"))
     return None
 
@@ -161,7 +161,7 @@ def _temporary_lease(cache: Cache | None) -> Lease:
             cache = Cache.temporary()
         except OSError as error:
             raise InputError(
-                "there is no folder to work in. Name one with --cache-dir or TMPDIR."
+                "there is no folder to work in. Name one with `--cache-dir` or TMPDIR."
             ) from error
         cache.sweep()
     return cache.create()
@@ -172,13 +172,13 @@ def _built(recipe: Recipe, lease: Lease, durable: bool) -> Store:
     try:
         build_store(recipe, path, durable=durable)
     except WriteError as error:
-        setting = "--cache-dir" if recipe.resources.cache else "TMPDIR"
-        raise WriteError(f"{error} {setting} says where the graph is stored.") from error
+        setting = "`--cache-dir`" if recipe.resources.cache else "TMPDIR"
+        raise WriteError(f"{error.message} {setting} says where the graph is stored.") from error
     machine.release_freed_memory()
     try:
         return read_store(path, team=None)
     except (DamagedError, OSError) as error:
-        raise InputError(f"cannot read {path} back: {error}. Try another --cache-dir.") from error
+        raise InputError(f"cannot read {path} back: {error}. Try another `--cache-dir`.") from error
 
 
 def _publish(lease: Lease, record: dict[str, Any], resources: Resources) -> None:

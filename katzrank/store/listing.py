@@ -44,7 +44,7 @@ def list_arcs(
     with Spiller(folder, team, weighted) as spiller:
         for batch in chain([first] if first else [], batches):
             if (batch.weights is not None) != has_weights:
-                raise InputError(f"{name}: only some of the arcs have weights. Try --unweighted.")
+                raise InputError(f"{name}: only some of the arcs have weights. Try `--unweighted`.")
             arcs = _entries(batch, weighted, options)
             zero_weights += len(batch.sources) - len(arcs)
             spiller.add(arcs)

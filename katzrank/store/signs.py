@@ -41,7 +41,7 @@ class Signs:
             return
         row, column, value = self._fault
         if not self._whole:
-            rule = "with --shift, no entry of A may be negative"
+            rule = "with `--shift`, no entry of A may be negative"
         elif row == column:
             rule = "the diagonal of a nonsingular M-matrix is positive"
         else:
@@ -50,9 +50,9 @@ class Signs:
             hint = "The negated matrix has the right signs: negate it"
             hint += " and the right-hand side." if self._whole else "."
         elif self._fits_whole:
-            hint = "It has the signs of an M-matrix: try it without --shift."
+            hint = "It has the signs of an M-matrix: try it without `--shift`."
         elif self._whole:
-            hint = "If this is the nonnegative A of sI − A, give s with --shift."
+            hint = "If this is the nonnegative A of sI − A, give s with `--shift`."
         else:
             hint = "Check the signs in the file."
         raise NoSolutionError(

@@ -6,31 +6,31 @@ import pandas as pd
 import pytest
 
 import katzrank
-from katzrank.api.wording import in_keywords
+from katzrank.api.wording import as_keyword
+from katzrank.base.wording import spelt
 
 CYCLE = [(0, 1), (1, 0)]
 
 
 @pytest.mark.parametrize(
-    ("flags", "keywords"),
+    ("marked", "keywords"),
     [
-        ("Try --fraction 0.5.", "Try fraction=0.5."),
-        (
-            "raise --max-sweeps, or try --precision 1e-06.",
-            "raise `max_sweeps`, or try precision=1e-06.",
-        ),
-        ("--seed and --preference both", "`seeds` and `preference` both"),
-        ("--duplicates sum would count", "duplicates='sum' would count"),
-        ("Give --no-header if so, or --directed.", "Give header=False if so, or undirected=False."),
-        ("give --unweighted.", "give unweighted=True."),
-        ("--weight w: no column", "weight='w': no column"),
-        ("Give --decimal ',' for it", "Give decimal=',' for it"),
-        ("the graph's node 'a --top 3' or --top 3", "the graph's node 'a --top 3' or top=3"),
+        ("Try `--fraction 0.5`.", "Try fraction=0.5."),
+        ("`--max-sweeps`, or `--precision 1e-06`.", "`max_sweeps`, or precision=1e-06."),
+        ("`--seed` and `--preference` both", "`seeds` and `preference` both"),
+        ("`--duplicates sum` would count", "duplicates='sum' would count"),
+        ("Give `--no-header`, or `--directed`.", "Give header=False, or undirected=False."),
+        ("give `--unweighted`.", "give unweighted=True."),
+        ("`--weight unit cost`: no column", "weight='unit cost': no column"),
+        ("`--weight to`: no column", "weight='to': no column"),
+        ("Give `--decimal ','` for it", "Give decimal=',' for it"),
+        ("the graph's node 'a --top 3' or `--top 3`", "the graph's node 'a --top 3' or top=3"),
         ("my--file.tsv, --x.csv: a -- b", "my--file.tsv, --x.csv: a -- b"),
     ],
 )
-def test_flags_become_keywords(flags, keywords):
-    assert in_keywords(flags) == keywords
+def test_marked_options_are_spelt_as_keywords_or_as_flags(marked, keywords):
+    assert spelt(marked, as_keyword) == keywords
+    assert spelt(marked) == marked.replace("`", "")
 
 
 @pytest.mark.parametrize(

@@ -25,11 +25,11 @@ def package_batches(graph: Path, properties: Properties) -> Generator[ArcBatch, 
     if not find_spec("webgraph"):
         raise InputError(
             "the webgraph package is not installed: it has no wheel for some platforms. "
-            "Leave out --reader webgraph."
+            "Leave out `--reader webgraph`."
         )
     if not (index := graph.with_suffix(".ef")).is_file():
         raise InputError(
-            f"{index} is missing, and the webgraph package needs it. Leave out --reader webgraph."
+            f"{index} is missing, and the webgraph package needs it. Leave out `--reader webgraph`."
         )
     command = [sys.executable, str(_CHILD), str(graph.with_suffix(""))]
     arcs, fault = 0, None

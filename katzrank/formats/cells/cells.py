@@ -128,8 +128,8 @@ def keys_of(cells: Cells, role: str) -> Keys:
 
 def missing(role: str) -> str:
     return (
-        f"the {role} is missing. Mend the row, or leave such rows out with --where COLUMN!= and "
-        "put nodes without arcs in --nodes."
+        f"the {role} is missing. Mend the row, or leave such rows out with `--where COLUMN!=` and "
+        "put nodes without arcs in `--nodes`."
     )
 
 

@@ -27,7 +27,7 @@ class Condition:
     @classmethod
     def parse(cls, typed: str) -> "Condition":
         if not (parts := re.fullmatch(r"([^=]+?)\s*(!=|==?)(.*)", typed, re.DOTALL)):
-            raise UsageError(f"--where {typed!r} is no condition. Write COL=VALUE or COL!=VALUE.")
+            raise UsageError(f"`--where {typed!r}` is no condition. Write COL=VALUE or COL!=VALUE.")
         return cls(parts[1], parts[3].strip(" "), equal=parts[2] != "!=")
 
     def holds(self, cells: Cells) -> Mask:
@@ -80,9 +80,9 @@ class RowFilter:
             kept = [parts[at] for at in np.flatnonzero(condition.holds(Cells.of(values)))]
             holding = f"{keys[0]} is {quoted(dict.fromkeys(values))}"
             if not kept:
-                raise InputError(f"{name}: --where {condition} keeps no partition: {holding}.")
+                raise InputError(f"{name}: `--where {condition}` keeps no partition: {holding}.")
             account.note(
-                f"--where {condition} kept {len(kept):,} files and left out "
+                f"`--where {condition}` kept {len(kept):,} files and left out "
                 f"{len(parts) - len(kept):,}: {holding}."
             )
             self.conditions.remove(condition)
@@ -91,7 +91,7 @@ class RowFilter:
 
     def report(self, name: str, account: Account) -> None:
         """What was kept, which must be something."""
-        wording = " ".join(f"--where {condition}" for condition in self.conditions)
+        wording = " ".join(f"`--where {condition}`" for condition in self.conditions)
         if not self.kept:
             holdings = " ".join(map(self._holding, self.conditions))
             raise InputError(f"{name}: {wording} keeps none of {self.dropped:,} rows. {holdings}")
@@ -99,7 +99,7 @@ class RowFilter:
         for it in self.conditions:
             respelt = _folded(it.value) in map(_folded, self._values[it])
             if respelt and not it.equal and it not in self._biting:
-                account.doubt(f"--where {it} left out no row. {self._holding(it)}")
+                account.doubt(f"`--where {it}` left out no row. {self._holding(it)}")
 
     def _holding(self, condition: Condition) -> str:
         values = list(self._values[condition])

@@ -41,7 +41,7 @@ class Notation:
     signed: bool = False
     only_zeros: bool = False  # matter, as in a matrix without its weights: all else will do
     missing: float | None = None  # what an empty cell weighs
-    way_out: str = "Mend it, choose another column with --weight, or give --unweighted."
+    way_out: str = "Mend it, choose another column with `--weight`, or give `--unweighted`."
 
     @classmethod
     def stated_in(cls, options: ReadOptions) -> "Notation":
@@ -159,7 +159,7 @@ def _unusual_weight(typed: str, notation: Notation, row: int) -> float:
         raise RowFault(
             row,
             f"in the weight {shown(typed)}, {mark!r} could mark decimals or thousands. Give "
-            f"--decimal {mark!r} for decimals, or --decimal {notation.mark!r} for thousands.",
+            f"`--decimal {mark!r}` for decimals, or `--decimal {notation.mark!r}` for thousands.",
         )
     if (plain := plain_decimal(typed, notation.mark)) is None:
         raise RowFault(row, f"the weight {shown(typed)} is not a finite number. {notation.way_out}")

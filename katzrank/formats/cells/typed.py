@@ -117,7 +117,7 @@ def _whole_numbers(floats: Any, role: str) -> Any:
     refuse_first(
         ~np.isfinite(values) | (values != np.floor(values)),
         lambda row: (
-            f"the {role} {values[row]} is no label. Give --source and --target, or store the "
+            f"the {role} {values[row]} is no label. Give `--source` and `--target`, or store the "
             "labels as integers or text."
         ),
     )

@@ -114,4 +114,4 @@ def _plain(name: str) -> str:
 
 
 def _only_a_link(archive: str, file: str) -> InputError:
-    return InputError(f"{archive}: {file!r} is a link or a device. Name a file with --member.")
+    return InputError(f"{archive}: {file!r} is a link or a device. Name a file with `--member`.")

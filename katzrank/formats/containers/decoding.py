@@ -52,7 +52,7 @@ class TextStream(Stream):
             line = first_line + len((bytes(text[: error.start]) + b".").splitlines()) - 1
             raise InputError(
                 f"{self.name}, line {line}: the text is not valid {self.encoding.upper()}. Name "
-                "its encoding, as in --encoding cp1252, cp1251 or shift_jis, or mend the line."
+                "its encoding, as in `--encoding cp1252`, cp1251 or shift_jis, or mend the line."
             ) from None
 
     def detached(self) -> "TextStream":
@@ -92,7 +92,8 @@ class TextStream(Stream):
         if not self.guess and (word := re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)):
             self.guess = (
                 f"{self.name} is not UTF-8 and was read as {_WESTERN}, which gives {word[0]!r}. "
-                f"Give --encoding {_WESTERN} if that is spelt right, else the encoding that it has."
+                f"Give `--encoding {_WESTERN}` if that is spelt right, else the encoding that it "
+                "has."
             )
         return True
 
@@ -142,6 +143,8 @@ def _known_encoding(name: str) -> str:
     try:
         "a".encode(name)  # also refuses codecs that are not for text
     except (LookupError, ValueError):
-        raise UsageError(f"--encoding {name} is not known. Try utf-8, utf-16 or cp1252.") from None
+        raise UsageError(
+            f"`--encoding {name}` is not known. Try utf-8, utf-16 or cp1252."
+        ) from None
     usual = codecs.lookup(name).name
     return {"utf-8-sig": "utf-8", "utf-16": "utf-16-le", "utf-32": "utf-32-le"}.get(usual, usual)

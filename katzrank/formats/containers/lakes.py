@@ -50,13 +50,13 @@ def lake_selection(bundle: Bundle, files: list[str], account: Account) -> Select
         return None
     root, kind = min(roots)
     if any(other != root for other, _ in roots):
-        raise InputError(f"{bundle.name} holds several tables. Choose a folder with --member.")
+        raise InputError(f"{bundle.name} holds several tables. Choose a folder with `--member`.")
     if kind != _DELTA:
         raise InputError(f"{bundle.name} is {kind}, whose files also hold deleted rows. {_EXPORT}")
     if not any(file.startswith(f"{root}_delta_log/") for file in files):
         raise InputError(
             f"{bundle.name} is {_DELTA}, and a piece of it may hold deleted rows. "
-            "Name the whole table, and choose partitions with --where."
+            "Name the whole table, and choose partitions with `--where`."
         )
     try:
         return _live_files(bundle, root, account)
@@ -96,7 +96,7 @@ def refuse_piece_of_lake(folder: Path) -> None:
         if logged or any(piece.glob("metadata/*.metadata.json*")):
             raise InputError(
                 f"{folder} is a piece of the Delta Lake, Iceberg, Hudi or Spark table {piece}, and "
-                "may hold deleted rows. Name the table, and choose partitions with --where."
+                "may hold deleted rows. Name the table, and choose partitions with `--where`."
             )
 
 

@@ -52,7 +52,7 @@ def batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
     if parser.redrawn and intake.options.undirected is None:
         intake.account.doubt(
             f"{stream.name} redraws arrows with dir={parser.redrawn}, but each edge was read as "
-            "it is written. Give --directed or --undirected."
+            "it is written. Give `--directed` or `--undirected`."
         )
     return parser.network.batches()
 

@@ -28,7 +28,7 @@ def batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
     document = Document.load(stream, intake)
     network = Network(document.name, intake, document.place)
     if not re.search(r"graph\s*[\[#]", document.text, re.IGNORECASE):
-        raise InputError(f"{document.name} is no GML: it has no `graph [`. Drop --format.")
+        raise InputError(f"{document.name} is no GML: it has no `graph [`. Drop `--format`.")
     graphs = 0
     for key, at, fields in _lists(document):
         if key == "node":
@@ -53,7 +53,7 @@ def batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
             if _STATED_OUTSIDE in fields and intake.options.undirected is None:
                 intake.account.doubt(
                     f"{document.place(at)}: `directed 1` stands outside the graph, which was read "
-                    "as undirected. Give --directed or --undirected."
+                    "as undirected. Give `--directed` or `--undirected`."
                 )
     return network.batches()
 

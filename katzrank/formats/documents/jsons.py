@@ -31,7 +31,7 @@ _ARCS = ("links", "edges", "arcs", "relationships")
 _NODES = ("nodes", "vertices")
 _WRAPPERS = ("elements", "graph", "graphs", "data", "network")
 _WAYS = (
-    "If it is a table, give --source and --target. "
+    "If it is a table, give `--source` and `--target`. "
     'Write it as {"nodes": [{"id": …}], "links": [{"source": …, "target": …}]}.'
 )
 _MEMORY_A_CONTAINER = 256  # of a list or an object, however short its text
@@ -73,7 +73,7 @@ def _load(stream: TextStream, intake: Intake) -> Any:
     try:
         return json.loads(document.text, parse_float=Numeral, parse_constant=str, strict=False)
     except json.JSONDecodeError as error:
-        advice = " For one arc a line, give --format jsonl." * (error.msg == "Extra data")
+        advice = " For one arc a line, give `--format jsonl`." * (error.msg == "Extra data")
         raise document.fault(error.pos, f"the JSON is broken: {error.msg}.{advice}") from None
     except (RecursionError, ValueError):
         raise InputError(
@@ -245,8 +245,9 @@ def _from_successors(graph: Record, name: str, account: Account) -> list[Record]
     if len(parts) > 1 and _are_alike(parts, dict) and not all(mirrored):
         account.doubt(
             f"{name} has the same keys in each object, as a table or a matrix of pandas has, and "
-            "arcs were taken to go from the outer key to the inner. Give --format json to agree, "
-            "--transposed if the columns are outermost, or --source and --target for a table.",
+            "arcs were taken to go from the outer key to the inner. Give `--format json` to "
+            "agree, `--transposed` if the columns are outermost, or `--source` and `--target` for "
+            "a table.",
             settled_by="format transposed",
         )
     return links
@@ -266,7 +267,7 @@ def _link_batches(
 ) -> Iterator[ArcBatch]:
     """`about` is what the graph says of itself."""
     if intake.options.bipartite:
-        raise UsageError(f"{name} has one list of nodes. Drop --bipartite.")
+        raise UsageError(f"{name} has one list of nodes. Drop `--bipartite`.")
     # A node's place is ~index, and a link's is its index.
     network = Network(
         name, intake, lambda at: f"{name}, node {-at}" if at < 0 else f"{name}, link {at + 1}"
@@ -350,8 +351,8 @@ def _take_ends(links: list[Record], name: str, intake: Intake, declared: bool) -
             if end is None:
                 have = quoted(keys) or "no keys"
                 raise InputError(
-                    f"{name}, link {index + 1}: it has no {shown(key)}. Mend it, or give --source "
-                    f"and --target. The first link has {have}."
+                    f"{name}, link {index + 1}: it has no {shown(key)}. Mend it, or give "
+                    f"`--source` and `--target`. The first link has {have}."
                 )
             ends.append(end if type(end) is int else _as_label(end))
     return ends

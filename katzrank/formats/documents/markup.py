@@ -12,7 +12,7 @@ from katzrank.formats.documents.network import DEEPEST, SECOND_GRAPH, TOO_DEEP, 
 from katzrank.formats.faults import shown
 from katzrank.formats.intake import Intake
 
-_NOT_XML = "this is no XML. Drop --format."
+_NOT_XML = "this is no XML. Drop `--format`."
 _PIECE = 1 << 20
 _LONGEST_TAG = 8 << 20  # expat scans an unfinished one again with each piece
 _ENTITY = re.compile(rb"&(?!(?:amp|lt|gt|quot|apos);)[^\s#&;<]{1,100};")
@@ -96,7 +96,7 @@ class XmlReader:
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         tag = name.rpartition(":")[2]
         if not self.path and tag != self.root:
-            raise self.fault(f"expected <{self.root}>, found {shown(name)}. Drop --format.")
+            raise self.fault(f"expected <{self.root}>, found {shown(name)}. Drop `--format`.")
         if tag == "graph" and len(self.path) == 1:
             if self._graphs:
                 raise self.fault(SECOND_GRAPH)
@@ -189,7 +189,7 @@ class _GraphML(XmlReader):
             self.network.two_way = False
             self.intake.account.doubt(
                 f"{self.place}: the graph has no edgedefault, and was read as directed. "
-                "Give --directed or --undirected."
+                "Give `--directed` or `--undirected`."
             )
 
     def _end_data(self, tag: str) -> None:

@@ -25,7 +25,8 @@ from katzrank.formats.registry import FORMATS
 Attributes = Mapping[str, Any]
 
 UNSTATED_DIRECTION = (
-    "The file does not state its direction, and was read as directed. Otherwise give --undirected."
+    "The file does not state its direction, and was read as directed. Otherwise give "
+    "`--undirected`."
 )
 _BATCH = 1 << 16
 LARGEST_DOCUMENT = 1 << 30
@@ -157,7 +158,7 @@ class Network:
         arcs, row_filter = np.arange(len(self)), self._intake.filter
         if not row_filter.conditions:
             return arcs
-        names = [self._required(each.column, "--where") for each in row_filter.conditions]
+        names = [self._required(each.column, "`--where`") for each in row_filter.conditions]
         tested = row_filter.test([self._cells(self._values(name, arcs, "")) for name in names])
         row_filter.count(tested)
         return arcs[tested.kept]
@@ -174,14 +175,14 @@ class Network:
         for name, word in () if two_way.any() else self._edge_words.items():
             intake.account.doubt(
                 f"The arcs were read as directed, though some have {shown(name)} set to "
-                f"{shown(word)}. Give --undirected or --directed."
+                f"{shown(word)}. Give `--undirected` or `--directed`."
             )
         return two_way
 
     def _weight_attribute(self, arcs: Ints) -> str | None:
         intake = self._intake
         named = intake.options.weight
-        weight = self._required(named, "--weight") if named else self._found("weight")
+        weight = self._required(named, "`--weight`") if named else self._found("weight")
         if intake.options.unweighted:
             weight = None
         intake.facts["weight"] = weight
@@ -191,7 +192,7 @@ class Network:
             intake.account.pass_over(
                 Harmless.ATTRIBUTES,
                 f"Numeric attributes of the arcs were left out: {quoted(others)}. "
-                "To weigh by one, name it with --weight.",
+                "To weigh by one, name it with `--weight`.",
             )
         if weight is None or weight in self.defaults or self.weights_default_to_one:
             return weight
@@ -205,7 +206,9 @@ class Network:
             if named:
                 intake.account.note(remark)
             else:
-                intake.account.doubt(f"{remark} Give --weight {weight} to agree, or --unweighted.")
+                intake.account.doubt(
+                    f"{remark} Give `--weight {weight}` to agree, or `--unweighted`."
+                )
         return weight
 
     def _weights(self, name: str, arcs: Ints) -> Floats:
@@ -278,7 +281,7 @@ def load_bytes(stream: TextStream, intake: Intake) -> bytearray:
             stream.refuse_invalid(memoryview(content))
             return content
         content += piece
-    more = "Raise --memory, or export" if limit < LARGEST_DOCUMENT else "Export"
+    more = "Raise `--memory`, or export" if limit < LARGEST_DOCUMENT else "Export"
     raise InputError(
         f"{stream.name} is in a format that is loaded whole, and is larger than the limit of "
         f"{limit >> 20:,} MiB. {more} an edge list, which may have any size."

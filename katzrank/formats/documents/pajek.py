@@ -67,11 +67,11 @@ class _Pajek:
         if len(self._relations) > 1 and not intake.options.where:
             intake.account.note(
                 f"The relations {quoted(self._relations.values())} were read together. "
-                "To keep one, give --where relation=NAME."
+                "To keep one, give `--where relation=NAME`."
             )
         if self._nodes is not None:
             if intake.options.nodes:
-                raise UsageError(f"{document.name} counts its own nodes. Drop --nodes.")
+                raise UsageError(f"{document.name} counts its own nodes. Drop `--nodes`.")
             intake.numbering = Declared(self._nodes, self._first)
         return self._network.batches()
 

@@ -74,11 +74,11 @@ def choose_columns(sample: Sample, account: Account, place: str) -> Columns:
     titles = sample.titles
 
     def stated(option: str, wish: str | None) -> int | None:
-        return None if wish is None else _stated(wish, titles, f"{place}: --{option}")
+        return None if wish is None else _stated(wish, titles, f"{place}: `--{option}`")
 
     source, target = stated("source", options.source), stated("target", options.target)
     weight, conditions = stated("weight", options.weight), map(Condition.parse, options.where)
-    tested = tuple(_stated(it.column, titles, f"{place}: --where") for it in conditions)
+    tested = tuple(_stated(it.column, titles, f"{place}: `--where`") for it in conditions)
     weights = [at for at in sample.columns if WEIGHT.fullmatch(titles[at])]
     if weight is None and not options.unweighted:
         weight = next((at for at in weights if at not in (source, target)), None)
@@ -102,12 +102,12 @@ def choose_columns(sample: Sample, account: Account, place: str) -> Columns:
         role = "source" if source is None and not guessed else "target"
         raise InputError(
             f"{place}: no column holds the {role}s{among}. "
-            "Give --source and --target, or --delimiter if the cells were split wrongly."
+            "Give `--source` and `--target`, or `--delimiter` if the cells were split wrongly."
         )
     source = guessed[0] if source is None else source
     target = guessed[-1] if target is None else target
     if len({source, target, weight}) < 3:
-        raise UsageError("--source, --target and --weight must be different columns.")
+        raise UsageError("`--source`, `--target` and `--weight` must be different columns.")
     if weight is None:
         others = (sample.weight, *(free if options.matrix else ()))
         weight = next((at for at in others if at not in (source, target, None)), None)
@@ -167,7 +167,7 @@ def _notation(sample: Sample, weight: int | None, account: Account) -> Notation:
     if decided:
         account.doubt(
             f"In weights like {shown(decided)}, {mark!r} was taken to mark decimals. "
-            "Give --decimal ',' or --decimal '.'."
+            "Give `--decimal ','` or `--decimal '.'`."
         )
     return replace(stated, mark=mark)
 

@@ -75,7 +75,7 @@ def doubt_delimiter(lines: Sequence[str], dialect: Dialect, account: Account) ->
                 used = NAMES[dialect.delimiter]
                 account.doubt(
                     f"Cells were split at each {used}, though every line also has a {name}. "
-                    f"Give --delimiter {name} or --delimiter {used}."
+                    f"Give `--delimiter {name}` or `--delimiter {used}`."
                 )
                 return
 

@@ -83,18 +83,18 @@ def _judge_ends(columns: Columns, sample: Sample, account: Account) -> None:
         account.doubt(
             f"The table has {sample.rows} long rows, and only two cells of each were read. If one "
             "row lists the sources and the next the targets, transpose it. If each lists a node's "
-            "successors, give --format adjacency; else give --source and --target."
+            "successors, give `--format adjacency`; else give `--source` and `--target`."
         )
     elif objection := _objection(columns, sample, own):
         source, target = map(sample.title, own.columns)
-        advice = "Give --source and --target."
+        advice = "Give `--source` and `--target`."
         if set(better := objection.better.columns) != set(own.columns):
             advice = (
                 f"Give {_options(sample, _oriented(better, columns))} if those are the ends, "
                 f"else {_options(sample, own.columns)}."
             )
         if not any(sample.titles) and len(columns.spare) > 1 and sample.contents[0].is_unique:
-            advice += " If each row lists a node's successors, give --format adjacency."
+            advice += " If each row lists a node's successors, give `--format adjacency`."
         enough = objection.unless_overlap
         account.doubt(
             f"Arcs were taken to go from column {source} to column {target}, but "
@@ -204,7 +204,7 @@ def _oriented(pair: tuple[int, int], columns: Columns) -> tuple[int, int]:
 
 
 def _options(sample: Sample, pair: tuple[int, int]) -> str:
-    return f"--source {sample.as_option(pair[0])} --target {sample.as_option(pair[1])}"
+    return f"`--source {sample.as_option(pair[0])}` `--target {sample.as_option(pair[1])}`"
 
 
 def _judge_sides(columns: Columns, sample: Sample, account: Account) -> None:
@@ -213,7 +213,7 @@ def _judge_sides(columns: Columns, sample: Sample, account: Account) -> None:
         shared = _Pair.of(sample, columns.source, columns.target).shared
         account.doubt(
             f"An id in column {shown(source)} and the same id in {shown(target)} were taken for "
-            "one node. Give --bipartite if they are two, else --source and --target.",
+            "one node. Give `--bipartite` if they are two, else `--source` and `--target`.",
             settled_by="bipartite",
             unless=lambda census: not shared and not census.overlap(),
         )
@@ -226,10 +226,10 @@ def _judge_lists(columns: Columns, sample: Sample, account: Account) -> None:
         if sign := list_separator(sample.contents[owner].labels, cells):
             example = min(cells, key=lambda cell: (sign not in cell, cell))
             plain = column == 1 and len(sample.titles) == 2 and sample.delimiter not in ("", sign)
-            advice = "--format adjacency" if plain and example[0] != "[" else "each arc a row"
+            advice = "`--format adjacency`" if plain and example[0] != "[" else "each arc a row"
             account.doubt(
                 f"Column {sample.title(column)} holds lists such as {shown(example)}, and each was "
-                f"taken for one node. Give {advice}, or give --verbatim if they are labels.",
+                f"taken for one node. Give {advice}, or give `--verbatim` if they are labels.",
                 settled_by="verbatim",
             )
 
@@ -244,19 +244,19 @@ def _account_for_spare(columns: Columns, sample: Sample, account: Account) -> No
         says_way = words <= _WAYS or "undirected" in words or DIRECTION.fullmatch(title)
         if (words and says_way) or (is_flag and not title):
             account.doubt(
-                f"{left_out} If that is the direction of the arcs, give --undirected or choose "
-                "rows with --where; else give --directed.",
+                f"{left_out} If that is the direction of the arcs, give `--undirected` or choose "
+                "rows with `--where`; else give `--directed`.",
                 settled_by="undirected",
             )
         elif (is_flag and len(spare) == 1) or at == absence:
             account.doubt(
                 f"Column {sample.title(at)} was left out, but may say which rows are arcs. Give "
-                f"--weight {sample.as_option(at)} if so, else --unweighted.",
+                f"`--weight {sample.as_option(at)}` if so, else `--unweighted`.",
                 settled_by="weight unweighted",
             )
     weight_sure = columns.weight is not None or account.options.unweighted
-    choices = ["--source", "--target"] * (bool(columns.guessed) and len(spare) > 1)
-    choices += ["--weight"] * (not weight_sure)
+    choices = ["`--source`", "`--target`"] * (bool(columns.guessed) and len(spare) > 1)
+    choices += ["`--weight`"] * (not weight_sure)
     if spare and choices:
         titles = listed([*map(sample.title, spare)])
         account.pass_over(

@@ -61,7 +61,7 @@ def text_format(
     if options.format == "adjacency" and _metis_verdict(head) == "metis":
         account.doubt(
             f"The first number of each line of {head.name} was read as a node, but the file looks "
-            "like METIS, where it is a neighbour. Give --format metis."
+            "like METIS, where it is a neighbour. Give `--format metis`."
         )
     if options.format in registry.FORMATS:
         return registry.FORMATS[options.format]
@@ -83,8 +83,8 @@ def is_matrix(stream: TextStream, head: Head, account: Account, as_arcs: str) ->
     if verdict == "matrix" or (options.bipartite and square.row_names and square.titles):
         return True
     account.doubt(
-        f"Each row of {head.name} was read as an arc. Is it a dense matrix? Give --format matrix"
-        f"{' --bipartite' * (not square.fits)} or {as_arcs}."
+        f"Each row of {head.name} was read as an arc. Is it a dense matrix? Give `--format matrix`"
+        f"{' `--bipartite`' * (not square.fits)} or {as_arcs}."
     )
     return False
 
@@ -107,7 +107,7 @@ def _refuse_binary(stream: Stream) -> None:
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", start)) > max(len(start) // 16, 2):
         raise InputError(
             f"{stream.name} is not text, nor a binary format that is read. For text in an unusual "
-            "encoding, give --encoding."
+            "encoding, give `--encoding`."
         )
 
 
@@ -179,7 +179,7 @@ def _format_of_rows(stream: TextStream, head: Head, account: Account) -> str:
             return "matrix"
         if counted := _counted_format(head, account):
             return counted
-    return "matrix" if is_matrix(stream, head, account, "--format edges") else "edges"
+    return "matrix" if is_matrix(stream, head, account, "`--format edges`") else "edges"
 
 
 def _has_columns(options: ReadOptions) -> bool:
@@ -217,7 +217,7 @@ def _counted_format(head: Head, account: Account) -> str | None:
     if verdict == "either":
         account.doubt(
             f"Each line of {head.name} was read as an arc, though the file is also valid METIS. "
-            "Give --format edges or --format metis."
+            "Give `--format edges` or `--format metis`."
         )
     return "metis" if verdict == "metis" else None
 
@@ -228,7 +228,8 @@ def _below_a_count(head: Head, count: int, rows: list[list[str]], named: bool) -
     if rows and all(len(row) == 2 for row in rows):
         raise InputError(
             f"{head.name}, line 1: one number stands above rows of two. If it is a count above an "
-            "edge list, give --header; if each line lists a node's successors, --format graph-txt."
+            "edge list, give `--header`; if each line lists a node's successors, "
+            "`--format graph-txt`."
         )
     return "graph-txt" if rows and all(_all_below(row, count) for row in rows) else "edges"
 
@@ -251,8 +252,8 @@ def _is_sif(head: Head, account: Account) -> bool:
     nodes = {row[0] for row in rows} | {row[2] for row in linked}
     if len(linked) > 1 and all(len(row) > 3 for row in linked) and nodes.isdisjoint(further):
         account.doubt(
-            f"Each cell of {head.name} from the third on was read as a target. Give --format sif "
-            "to agree, or --source 1 --target 3 if the later cells describe the arc."
+            f"Each cell of {head.name} from the third on was read as a target. Give `--format sif` "
+            "to agree, or `--source 1` `--target 3` if the later cells describe the arc."
         )
     return True
 

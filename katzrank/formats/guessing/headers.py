@@ -22,7 +22,7 @@ from katzrank.formats.text.dialects import BLANKS, NAMES, Dialect, split
 from katzrank.formats.text.head import Head, Line
 
 _MOST_TITLES = 30
-_SETTLE = "Give --header if it is a header, else --no-header."
+_SETTLE = "Give `--header` if it is a header, else `--no-header`."
 
 
 @dataclass(frozen=True)
@@ -189,7 +189,7 @@ def _with_titles_entered(top: Top, account: Account) -> Top:
 
 
 def _taken_for_header(row: Row) -> str:
-    return f"Took {row} for a header. Give --no-header if it is an arc, else --header."
+    return f"Took {row} for a header. Give `--no-header` if it is an arc, else `--header`."
 
 
 def _check_named(name: str, top: Top, header: Row, account: Account) -> None:
@@ -200,8 +200,8 @@ def _check_named(name: str, top: Top, header: Row, account: Account) -> None:
     if any(_is_like(row, body or [header]) for row in top.above) and (numbers or not apart):
         raise InputError(
             f"{name}, line {header.line.number}: {shown(header.line.text)} looks like a "
-            "header, but the lines above it look like arcs. Give --header to skip them, or "
-            "--no-header to read every line as an arc."
+            "header, but the lines above it look like arcs. Give `--header` to skip them, or "
+            "`--no-header` to read every line as an arc."
         )
     ends = [at for at in named_ends(titles) or (0, 1) if at < len(titles)]
     labels = {cell for at in ends for cell in cells_in(body, at)}

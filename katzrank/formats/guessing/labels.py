@@ -24,7 +24,7 @@ _EXPONENT = re.compile(r"[0-9](?:[.,]([0-9]+))?[eE]\+([0-9]{2})")
 _DATE = re.compile(r"[0-9]{1,2}-(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)")
 _SPREADSHEET_DIGITS = 15
 _CLOSERS = {"(": ")", "[": "]", "{": "}", '"': '"', "'": "'"}
-_IF_MEANT = "If the labels are meant so, give --verbatim."
+_IF_MEANT = "If the labels are meant so, give `--verbatim`."
 _MOST_FOLDED = 20_000
 _LOWER = np.frombuffer(bytes(range(256)).lower(), np.uint8)
 _EDGES = np.isin(np.arange(256), list(b" \"'"))
@@ -57,7 +57,7 @@ def _causes(labels: Texts, quotes_settled: bool) -> Iterator[str]:
     elif gap := next((word for word in GAPS if word in _from(labels, word, 1)), None):
         yield (
             f"{shown(gap)} is ranked as a node. If it marks a missing value, leave its rows out "
-            "with --where."
+            "with `--where`."
         )
     elif len(words) <= min(max(4, integers // 1000), integers // 2):
         strangers = [word for word in _some(labels, words) if not _is_numeral(word)]
@@ -69,10 +69,10 @@ def _causes(labels: Texts, quotes_settled: bool) -> Iterator[str]:
     if piece := _piece(labels, "([{" if quotes_settled else "".join(_CLOSERS)):
         yield (
             f"{shown(piece)} looks like a piece of a label that holds the delimiter. "
-            "Give --delimiter or --quote, or save the file with tabs."
+            "Give `--delimiter` or `--quote`, or save the file with tabs."
         )
     if twins:
-        numeric = " To make them one, give --ids integer." * all(map(_is_numeral, twins))
+        numeric = " To make them one, give `--ids integer`." * all(map(_is_numeral, twins))
         one, other = (ascii(twin[:60]) for twin in twins)
         yield f"The labels {one} and {other} look alike, but are different nodes.{numeric}"
 

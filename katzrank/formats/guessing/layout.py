@@ -22,9 +22,9 @@ from katzrank.formats.text.attributes import attribute_row, find_attributes
 from katzrank.formats.text.dialects import ANY_WIDTH, BLANKS, NAMES, RULE, Dialect, stated_delimiter
 from katzrank.formats.text.head import Head, Line
 
-_MEND = "Mend the line, quote a name that holds the delimiter, or give --delimiter or --quote."
-_AS_LISTS = "If each line lists a node's successors, give --format adjacency."
-_AS_ARCS = "If only the first two cells of a line matter, give --format edges."
+_MEND = "Mend the line, quote a name that holds the delimiter, or give `--delimiter` or `--quote`."
+_AS_LISTS = "If each line lists a node's successors, give `--format adjacency`."
+_AS_ARCS = "If only the first two cells of a line matter, give `--format edges`."
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def guess_layout(
     if width + len(keys) < 2:
         raise InputError(
             f"{head.place(first)}: expected a source and a target, found {shown(first.text)}. "
-            "Give --delimiter if that is two cells."
+            "Give `--delimiter` if that is two cells."
         )
     if not (stated or top.header):
         doubt_delimiter([row.line.text for row in top.body], dialect, account)
@@ -122,8 +122,12 @@ def later_layout(first: Layout, head: Head, account: Account, part: Part) -> Lay
     if repeats or stands_apart or named:
         account.doubt(
             f"{head.name} was read as arcs from its {row} on, which may be a header. If it is "
-            "another table, choose the arcs with --member"
-            + ("." if header else "; if each part has a header, give --header; else --no-header.")
+            "another table, choose the arcs with `--member`"
+            + (
+                "."
+                if header
+                else "; if each part has a header, give `--header`; else `--no-header`."
+            )
         )
     return going_on
 
@@ -134,7 +138,7 @@ def doubt_row_count(layout: Layout, rows: int, alone: bool, account: Account) ->
     if rows < announced and 2 * rows != announced and alone and account.options.format != "edges":
         account.doubt(
             f"The file announces {announced:,} arcs but lists {rows:,}. Is it truncated? If not, "
-            "give --format edges."
+            "give `--format edges`."
         )
     if layout.top.header:
         return
@@ -142,14 +146,14 @@ def doubt_row_count(layout: Layout, rows: int, alone: bool, account: Account) ->
     if rows == 1 and not all(map(NUMBER.fullmatch, first.cells[:2])):
         account.doubt(
             f"The only row is {first}. Is it a header, or the message of a failed download? "
-            "If it is an arc, give --no-header.",
+            "If it is an arc, give `--no-header`.",
             settled_by="header",
         )
     counts = first.cells[-1] == str(rows - 1) and first.cells[0].isdecimal()
     if counts and rows > 3 and alone and not layout.declared.collection:
         account.doubt(
             f"Took {first} for an arc, though it ends with the number of rows below it. "
-            "Give --header if it counts the nodes and arcs, else --no-header.",
+            "Give `--header` if it counts the nodes and arcs, else `--no-header`.",
             settled_by="header",
         )
 
@@ -193,7 +197,7 @@ def looks_like_a_row(comment: str, dialect: Dialect) -> bool:
 def taken_for_comment(place: str, comment: str) -> str:
     return (
         f"Took {place} ({shown(comment)}) for a comment, though it looks like a row. Give "
-        f"--comment none if it is one, else --comment '{comment.strip()[0]}'."
+        f"`--comment none` if it is one, else `--comment '{comment.strip()[0]}'`."
     )
 
 
@@ -223,7 +227,7 @@ def _with_widths(name: str, layout: Layout, account: Account) -> Dialect:
     lone = next((row for row in top.body if row.filled == 1 < len(row.cells)), None)
     if are_lists and lone and not account.options.source:
         raise InputError(
-            f"{name}, {lone} has no target. {_AS_LISTS[:-1]}{' --header' * bool(top.header)}."
+            f"{name}, {lone} has no target. {_AS_LISTS[:-1]}{' `--header`' * bool(top.header)}."
         )
     advice = _AS_LISTS if are_lists else f"{_MEND} {_AS_LISTS} {_AS_ARCS}"
     if account.options.format != "edges":
@@ -232,7 +236,7 @@ def _with_widths(name: str, layout: Layout, account: Account) -> Dialect:
     if are_lists:
         account.doubt(
             f"Only two cells of each line were read, though the others are nodes too. {_AS_LISTS} "
-            "If not, give --source 1 --target 2.",
+            "If not, give `--source 1` `--target 2`.",
             settled_by="source target weight",
         )
     return replace(dialect, fewest=min(2, width), advice=advice)

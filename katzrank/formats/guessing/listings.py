@@ -111,13 +111,13 @@ def table_of_nodes(
     signs *= whole and not known.any()
     for sign in signs:
         if all(INTEGER.fullmatch(split(row.line.text, sign)[0]) for row in body):
-            account.note("Only the number that begins each line of --nodes was read.")
+            account.note("Only the number that begins each line of `--nodes` was read.")
             return replace(listing, delimiter=sign), 0
     apart = len(body) > 2 and body[0].is_wordy and not known[0]
     if set(signs) - {BLANKS} or (apart and (known[1:].all() or (known.any() and not whole))):
         account.doubt(
             f"{name}, {body[0]} was taken for a node. If it is a header or a table's row, "
-            "title the column of nodes `id`; if not, give --verbatim.",
+            "title the column of nodes `id`; if not, give `--verbatim`.",
             settled_by="verbatim",
         )
     return listing, 0
@@ -211,5 +211,5 @@ def _refuse_other_contents(head: Head, lines: list[Line]) -> None:
     if len(lines) > 1 and not any(re.search(r"[0-9]|(?i:\b(nan|inf))", it.text) for it in lines):
         raise InputError(
             f"{head.name} holds no numbers. Put a value after each node, as in "
-            f"{lines[-1].text[:60] + ',1'!r}, or name a preference's nodes with --seed."
+            f"{lines[-1].text[:60] + ',1'!r}, or name a preference's nodes with `--seed`."
         )

@@ -60,7 +60,7 @@ def select(bundle: Bundle, member: str | None, account: Account, is_archive: boo
         if len(set(map(_role, kept))) == 1:
             account.note(remark)
         else:
-            account.doubt(f"{remark} Give --member with one name, or with '*' for all.")
+            account.doubt(f"{remark} Give `--member` with one name, or with '*' for all.")
     if others := sorted(set(files) - set(kept)):
         _account_for_others(bundle, kept, others, account)
     return Selection([replace(it, is_loose=is_loose) for it in _parts(kept)], (*others, *log))
@@ -72,17 +72,17 @@ def choose_sheet(name: str, tops: dict[str, list[Any]], account: Account) -> str
     headed = [it for it in tops if any(named_ends([*map(str, row)]) for row in tops[it])]
     likely = named if set(named) >= set(headed) else [] if named else headed
     if len(likely := likely or list(tops)) > 1:
-        raise InputError(f"{name} has the sheets {quoted(list(tops))}. Choose one with --sheet.")
+        raise InputError(f"{name} has the sheets {quoted(list(tops))}. Choose one with `--sheet`.")
     if others := [title for title in tops if title != likely[0]]:
         account.pass_over(
             Harmless.COMPANIONS, f"the sheet {likely[0]!r}, and left out {quoted(others)}"
         )
     if nodes := [*filter(_is_named_for_nodes, others)]:
-        account.doubt(_doubt_about_nodes(f"The sheet {quoted(nodes)}", "--sheet"), "nodes")
+        account.doubt(_doubt_about_nodes(f"The sheet {quoted(nodes)}", "`--sheet`"), "nodes")
     if alike := [title for title in others if tops[title][0] == tops[likely[0]][0]]:
         account.doubt(
             f"The sheet {quoted(alike)} was left out, but has the columns of {likely[0]!r}. "
-            "Name one with --sheet, or join them."
+            "Name one with `--sheet`, or join them."
         )
     return likely[0]
 
@@ -93,12 +93,12 @@ def _account_for_others(
     left_out = listed([*map(base_name, others)])
     account.pass_over(Harmless.COMPANIONS, f"{listed(kept)}, and left out {left_out}")
     if node_lists := [file for file in others if _is_named_for_nodes(base_name(file))]:
-        account.doubt(_doubt_about_nodes(listed(node_lists), "--member"), settled_by="nodes")
+        account.doubt(_doubt_about_nodes(listed(node_lists), "`--member`"), settled_by="nodes")
     titles = _titles(bundle, kept[0])
     if alike := [it for it in others if titles and _titles(bundle, it) == titles]:
         account.doubt(
             f"{listed(alike)} was left out, but has the columns of {listed(kept[:1])}. Give "
-            "--member with one name, or with a pattern such as '*.csv' to read them as one."
+            "`--member` with one name, or with a pattern such as '*.csv' to read them as one."
         )
 
 
@@ -126,7 +126,7 @@ def _is_named_for_nodes(name: str) -> bool:
 def _doubt_about_nodes(left_out: str, option: str) -> str:
     return (
         f"{left_out} may list nodes that have no arcs, and those were not ranked. "
-        f"Name the arcs with {option}; add such nodes with --nodes."
+        f"Name the arcs with {option}; add such nodes with `--nodes`."
     )
 
 
@@ -137,7 +137,9 @@ def _matching(bundle: Bundle, member: str) -> list[str]:
     if name in bundle.files:
         return [name]
     if len(by_end) > 1:
-        raise InputError(f"{bundle.name} holds {listed(by_end)}. Give --member with a whole path.")
+        raise InputError(
+            f"{bundle.name} holds {listed(by_end)}. Give `--member` with a whole path."
+        )
     found = (
         by_end
         or [file for file in bundle.files if f"/{name}/" in f"/{file}"]
@@ -145,7 +147,9 @@ def _matching(bundle: Bundle, member: str) -> list[str]:
     )
     if not found:
         held = listed([file for file in bundle.files if not is_litter(file)]) or "no data"
-        raise InputError(f"{bundle.name}: --member {member}: there is no such file. It has {held}.")
+        raise InputError(
+            f"{bundle.name}: `--member {member}`: there is no such file. It has {held}."
+        )
     return found
 
 
@@ -209,7 +213,7 @@ def _refuse_rivals(bundle: Bundle, files: list[str], is_archive: bool) -> None:
     if is_archive and all(file.endswith(".npy") for file in files):
         advice = "Save the graph with scipy.sparse.save_npz, or its arcs with numpy.savetxt"
         if squares := [it for it in files if _SQUARE.search(_start(bundle, it))]:
-            advice = f"Give --member {listed(squares[:1])}, if that is the graph"
+            advice = f"Give `--member {listed(squares[:1])}`, if that is the graph"
         raise InputError(f"{bundle.name} holds numpy's arrays {listed(files)}. {advice}.")
     homes = {_KEY_FOLDER.sub("", file).rpartition("/")[0] for file in files}
     several_konect = any(base_name(file).startswith("meta.") for file in bundle.files)
@@ -217,7 +221,7 @@ def _refuse_rivals(bundle: Bundle, files: list[str], is_archive: bool) -> None:
     if len(homes) > 1 or several_konect or (is_archive and not _are_named_as_parts(files)):
         raise InputError(
             f"{bundle.name} holds {len(files):,} files that could be the graph: {listed(files)}. "
-            "Give --member with one name, or with a pattern such as '*.csv' to read them as one."
+            "Give `--member` with one name, or with a pattern such as '*.csv' to read them as one."
         )
 
 

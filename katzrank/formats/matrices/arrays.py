@@ -119,7 +119,7 @@ def _header(stream: Stream) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
 
 
 def entry_notation(intake: Intake) -> Notation:
-    notation = replace(intake.notation, way_out="Mend it, or give --unweighted.")
+    notation = replace(intake.notation, way_out="Mend it, or give `--unweighted`.")
     return replace(notation, only_zeros=True) if intake.options.unweighted else notation
 
 

@@ -26,7 +26,7 @@ from katzrank.formats.text.dialects import NAMES, Dialect
 from katzrank.formats.text.head import read_head
 from katzrank.formats.text.scanning import split_columns
 
-_NOT_DENSE = "If each row is an arc, give --format edges."
+_NOT_DENSE = "If each row is an arc, give `--format edges`."
 _NOT_SQUARE = f"{TWO_MODE} {_NOT_DENSE}"
 
 
@@ -85,7 +85,7 @@ def batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
     if unknown and intake.options.format != "matrix":
         intake.account.doubt(
             f"In {name}, entries such as NA were taken to mean no arc: {unknown:,}. "
-            "Give --format matrix to agree."
+            "Give `--format matrix` to agree."
         )
 
 
@@ -132,7 +132,7 @@ class _OneMode:
             _label_nodes(names or self._titles or [], self._titles or names, name, self._intake)
         if len(self._triangles) == 1 and unfilled >= size * (size - 1) // 2:
             self._intake.account.doubt(
-                f"Only one triangle of {name} is filled in. Give --undirected or --directed.",
+                f"Only one triangle of {name} is filled in. Give `--undirected` or `--directed`.",
                 settled_by="undirected",
             )
 
@@ -210,8 +210,8 @@ def _label_nodes(labels: list[str], titles: list[str], name: str, intake: Intake
     if differ and titles not in numbered and intake.options.format != "matrix":
         intake.account.doubt(
             f"In {name}, the row {shown(differ[0][0])} and the column {shown(differ[0][1])} were "
-            f"taken for one node, by position (such pairs: {len(differ):,}). Give --format matrix "
-            f"to agree. {TWO_MODE}"
+            f"taken for one node, by position (such pairs: {len(differ):,}). Give "
+            f"`--format matrix` to agree. {TWO_MODE}"
         )
 
 

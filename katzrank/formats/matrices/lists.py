@@ -21,7 +21,7 @@ from katzrank.formats.text.dialects import BLANKS, NAMES, Dialect, stated_delimi
 from katzrank.formats.text.head import Line, read_head
 from katzrank.formats.text.scanning import keep_rows, split_lists
 
-_NOT_METIS = "If it is an edge list, give --format edges."
+_NOT_METIS = "If it is an edge list, give `--format edges`."
 
 
 def adjacency_batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
@@ -69,7 +69,7 @@ def graph_txt_batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
             f"{head.place(first)}: expected a count of nodes, found {shown(first.text)}."
         )
     nodes, lists = int(first.text), 0
-    advice = "If the arcs are listed in pairs below a count, give --format edges --header."
+    advice = "If the arcs are listed in pairs below a count, give `--format edges` `--header`."
     for batch, lists in _lists(stream, first, MetisHeader(nodes, 0, 0, 1), 0, advice, intake):  # noqa: B007
         yield batch
     if lists < nodes - 1:  # an empty last list may have lost its line end
@@ -98,7 +98,7 @@ def metis_batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
         raise InputError(
             f"{place}: {header.nodes:,} nodes and {header.edges:,} edges are announced, each to be "
             f"listed twice, but {lists:,} lines list {arcs:,} neighbours. Is the file truncated? "
-            f"If each edge is listed once, give --directed or --undirected. {_NOT_METIS}"
+            f"If each edge is listed once, give `--directed` or `--undirected`. {_NOT_METIS}"
         )
     if imbalance % 2**64 and lists < header.nodes and arcs != header.edges:
         raise InputError(
@@ -109,7 +109,7 @@ def metis_batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
     if imbalance % 2**64 and intake.options.undirected is None:
         raise InputError(
             f"{head.name}: METIS lists each edge at both its ends with one weight, but this file "
-            f"does not. To take its lists as they are, give --directed. {_NOT_METIS}"
+            f"does not. To take its lists as they are, give `--directed`. {_NOT_METIS}"
         )
     intake.undirected = True
 

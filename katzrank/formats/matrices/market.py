@@ -36,7 +36,7 @@ def market_batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
     dense, symmetric = "array" in words, "symmetric" in words
     size_line, (rows, columns, *entries) = sizes_of(head, 2 if dense else 3)
     if symmetric and intake.options.bipartite:
-        raise UsageError(f"{head.name} is symmetric: its rows are its columns. Drop --bipartite.")
+        raise UsageError(f"{head.name} is symmetric: its rows are its columns. Drop `--bipartite`.")
     intake.declare_nodes(rows, columns, 1, head.place(size_line))
     intake.undirected = symmetric
     # Some files say "pattern" and list values, and some the reverse.

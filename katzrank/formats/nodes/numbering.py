@@ -53,13 +53,13 @@ class ByLabel:
         self.has_texts |= keys.is_text is not None
         table = self._table = self._table or LabelTable(self._reach)
         if table.count + len(keys) > MOST_ENTRIES:
-            raise RowFault(0, f"the limit of {MOST_ENTRIES:,} labels is passed. Try --ids index.")
+            raise RowFault(0, f"the limit of {MOST_ENTRIES:,} labels is passed. Try `--ids index`.")
         ids = table.number(keys, self._seen)
         if table.nbytes > max(self._budget, 1 << 24):
             raise RowFault(
                 len(keys) - 1,
                 f"the {table.count:,} labels so far take {table.nbytes >> 20:,} MiB, more than is "
-                "allowed. Raise --memory.",
+                "allowed. Raise `--memory`.",
             )
         return ids
 
@@ -106,7 +106,7 @@ class ByValue(ByLabel):
     def number(self, keys: Keys, is_target: bool = False) -> Ids:
         values, whole = _integers(keys)
         refuse_first(
-            ~whole, lambda row: f"{shown(keys.text(row))} is no integer. Drop --ids integer."
+            ~whole, lambda row: f"{shown(keys.text(row))} is no integer. Drop `--ids integer`."
         )
         return super().number(Keys(values))
 
@@ -119,13 +119,13 @@ class ByIndex:
         self._nodes = 0
 
     def number(self, keys: Keys, is_target: bool = False) -> Ids:
-        values = _indices(keys, 0, "Without --ids index, any label will do.")
+        values = _indices(keys, 0, "Without `--ids index`, any label will do.")
         if (nodes := int(values.max()) + 1) > self._nodes:
             try:
-                advice = "Without --ids index, only the ids that occur are nodes."
+                advice = "Without `--ids index`, only the ids that occur are nodes."
                 check_node_count(nodes, self._budget, f"the id {nodes - 1}", advice)
             except InputError as error:
-                raise RowFault(int(values.argmax()), str(error)) from None
+                raise RowFault(int(values.argmax()), error.message) from None
             self._nodes = nodes
         return values.astype(np.uint32, copy=False)
 

@@ -32,10 +32,10 @@ def read_object(source: Any, options: ReadOptions, resources: Resources) -> ArcS
     held = source if isinstance(source, Held) else Held(source)
     graph = held.graph
     if options.weight is not None and options.unweighted:
-        raise UsageError("--weight and --unweighted contradict each other. Give one.")
+        raise UsageError("`--weight` and `--unweighted` contradict each other. Give one.")
     if whole := _with_own_nodes(graph, options, resources):
         if held.nodes:
-            raise UsageError(f"a {_kind(graph)} states its own nodes. Drop --nodes.")
+            raise UsageError(f"a {_kind(graph)} states its own nodes. Drop `--nodes`.")
         return whole
     if _is(graph, "pandas", "Series") or _is(graph, "polars", "Series"):
         return Pairs(graph, held.nodes, options)

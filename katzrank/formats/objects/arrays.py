@@ -16,7 +16,7 @@ from katzrank.formats.objects.pairs import Pairs
 from katzrank.formats.objects.tables import TableArcs
 from katzrank.formats.tables.arrow import BATCH_ROWS, Table
 
-_AS_MATRIX = "Give --format matrix"
+_AS_MATRIX = "Give `--format matrix`"
 
 
 def read_array(
@@ -48,7 +48,8 @@ def read_array(
     intake.facts["format"] = "numpy"
     if array.shape == (2, 2) and array.dtype.kind in "iuf":
         intake.account.doubt(
-            "A 2 × 2 array was read as two arcs. Give --format edges to agree, or --format matrix.",
+            "A 2 × 2 array was read as two arcs. Give `--format edges` to agree, or "
+            "`--format matrix`.",
             settled_by="format source",
         )
     return TableArcs(replace(table, place="row {}".format), {}, more, intake)
@@ -63,7 +64,7 @@ def _column_names(shape: tuple[int, ...], options: ReadOptions) -> list[str]:
         if shape == (3, 3) and not (options.weight or options.unweighted or options.format):
             raise UsageError(
                 f"a 3 × 3 array could be a matrix or three weighted arcs. {_AS_MATRIX} for the "
-                "one, and --weight 3 for the other."
+                "one, and `--weight 3` for the other."
             )
         if width in (2, 3):
             return ["source", "target", "weight"][:width]

@@ -40,7 +40,7 @@ class _Network(ABC):
         self._graph, self._options = graph, options
         self._undirected = not graph.is_directed()
         if self._undirected and options.undirected is False:
-            raise UsageError("the graph is undirected, so --directed cannot apply.")
+            raise UsageError("the graph is undirected, so `--directed` cannot apply.")
         default = None if options.unweighted else "weight"
         self._attribute = default if options.weight is None else options.weight
         self._exact = True
@@ -64,7 +64,7 @@ class _Network(ABC):
             with located(place):
                 weights, self._exact = real_weights(values, self._options)
         elif self._options.weight is not None and len(sources):
-            raise InputError(f"--weight {self._attribute!r}: no edge has that attribute.")
+            raise InputError(f"`--weight {self._attribute!r}`: no edge has that attribute.")
         batch = ArcBatch(sources, targets, weights)
         yield batch.with_mirrors() if self._undirected else batch
 

@@ -56,7 +56,7 @@ class Pairs:
 
     def finish(self) -> Reading:
         if self._weight_unseen:
-            raise InputError(f"--weight {self._options.weight!r}: no arc has that attribute.")
+            raise InputError(f"`--weight {self._options.weight!r}`: no arc has that attribute.")
         self._numbers.number(self._more)
         nodes, renumbering = self._numbers.nodes(_NAME), None
         if not nodes:
@@ -162,13 +162,13 @@ def is_square(rows: Any) -> bool:
 def refuse_table_options(options: ReadOptions, name: str) -> None:
     for field in fields(options):
         if field.name not in _FOR_ANY_GRAPH and options.gives(field.name):
-            raise UsageError(f"--{field.name} does not apply to {name}.")
+            raise UsageError(f"`--{field.name}` does not apply to {name}.")
 
 
 def _no_weight(value: Any) -> str:
     return (
         f"the weight {value!r:.60} is no number that a double can hold. "
-        "Mend it, or give --unweighted."
+        "Mend it, or give `--unweighted`."
     )
 
 

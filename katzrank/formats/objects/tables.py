@@ -67,14 +67,16 @@ class TableArcs:
         elif set(map(self._node_type, self._ends)) == {int, str}:
             self._intake.account.doubt(
                 "One end of the arcs is an integer and the other a string, so 1 and '1' are two "
-                "nodes. Give the columns one type, or give --bipartite."
+                "nodes. Give the columns one type, or give `--bipartite`."
             )
         if self._two_sides and more:
-            raise UsageError("the table is bipartite: each column counts its nodes. Drop --nodes.")
+            raise UsageError(
+                "the table is bipartite: each column counts its nodes. Drop `--nodes`."
+            )
         filtered = {columns.source, columns.target} & set(columns.tested)
         if self._kind is object and (filtered or options.nodes):
             raise UsageError(
-                "--where cannot test, nor a file of --nodes name, nodes that are neither all "
+                "`--where` cannot test, nor a file of `--nodes` name, nodes that are neither all "
                 "integers nor all strings. Filter the table first, or give the nodes as a list."
             )
 
@@ -203,5 +205,5 @@ def _refuse_matrix(frame: Any, options: ReadOptions) -> None:
     if frame.index.equals(frame.columns) and not (few or options.source):
         raise UsageError(
             "the table's rows are labelled as its columns are, so it is a matrix and no list of "
-            "arcs. Give --format matrix."
+            "arcs. Give `--format matrix`."
         )

@@ -65,12 +65,14 @@ def batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
         yield batch
     intake.undirected = not arcs
     if 0 < arcs < listed and intake.options.undirected is None:
-        raise InputError(f"{stream.name} has `a` and `e` lines. Give --directed or --undirected.")
+        raise InputError(
+            f"{stream.name} has `a` and `e` lines. Give `--directed` or `--undirected`."
+        )
     _check_count(announced, listed, place, intake)
     if has_values and weight is None and not intake.options.unweighted:
         intake.account.pass_over(
             Harmless.ATTRIBUTES,
-            f"The number on each arc was left out. To weigh by it, give --weight {names[-1]}.",
+            f"The number on each arc was left out. To weigh by it, give `--weight {names[-1]}`.",
         )
 
 
@@ -94,7 +96,7 @@ def _weight_column(names: list[str], intake: Intake, place: str) -> int | None:
     for column, name in enumerate(names):
         if wish.lower() in (name, str(4 + column)) or (len(names), wish) == (1, "weight"):
             return column
-    raise InputError(f"{place}: --weight {wish}: give --weight {' or '.join(names)}.")
+    raise InputError(f"{place}: `--weight {wish}`: give `--weight {' or '.join(names)}`.")
 
 
 def _check_count(announced: int, listed: int, place: str, intake: Intake) -> None:
@@ -103,7 +105,7 @@ def _check_count(announced: int, listed: int, place: str, intake: Intake) -> Non
         if listed < announced and intake.options.undirected is None:
             intake.account.doubt(
                 f"{place}: only half of the {announced:,} edges are listed. If that count is of "
-                "both directions, give --undirected."
+                "both directions, give `--undirected`."
             )
     else:
         check_count(place, announced, listed, "arcs")

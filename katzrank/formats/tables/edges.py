@@ -102,14 +102,16 @@ class EdgeLists:
         if layout is None:
             if options.nodes is None or not head.is_whole:
                 tagged = any(line.is_marked and not line.is_comment for line in head.lines)
-                advice = " If lines that begin with # or % are arcs, give --comment none." * tagged
+                advice = (
+                    " If lines that begin with # or % are arcs, give `--comment none`." * tagged
+                )
                 raise InputError(f"{head.name} has no arcs, only comments or blank lines.{advice}")
             return None
         declared = layout.declared
         if declared.dynamic and intake.parts > 1:
             raise InputError(f"{head.name}: a dynamic network must be one file. Join its parts.")
         if declared.dynamic and options.weight is not None:
-            raise UsageError(f"{head.name}: a dynamic network has no weights. Drop --weight.")
+            raise UsageError(f"{head.name}: a dynamic network has no weights. Drop `--weight`.")
         intake.facts |= layout.facts()
         intake.undirected = bool(declared.undirected)
         if declared.bipartite:
@@ -189,7 +191,7 @@ class _Lines:
         if layout.has_attributes and intake.options.weight and not has_weights:
             raise InputError(
                 f"{stream.name}: no arc has the attribute {shown(intake.options.weight)}. "
-                "Check --weight."
+                "Check `--weight`."
             )
 
     def _parse(self, block: Block) -> _Parsed:
@@ -218,8 +220,8 @@ class _Lines:
         *ends, rest = split_columns(block, layout.dialect, [0, 1, 2])[0]
         if self._reader.columns.weight is None and not self._intake.options.unweighted:
             late = attribute(rest, "weight")
-            cause = "this arc has a weight, and the first ones have none. Give --weight weight or"
-            refuse_first(late.ends > late.starts, lambda _: f"{cause} --unweighted.")
+            cause = "this arc has a weight, and the first ones have none. Give `--weight weight` or"
+            refuse_first(late.ends > late.starts, lambda _: f"{cause} `--unweighted`.")
         titles = layout.titles
         return {at: ends[at] if at < 2 else attribute(rest, titles[at]) for at in self._wanted}
 
@@ -288,8 +290,8 @@ class _Tally:
             line = block.line_at(rows[row])
             self._doubts.setdefault(
                 "hashtag",
-                f"Took {block.place(row)} ({shown(line)}) for an arc. Give --comment '{line[0]}' "
-                "if it is a comment, else --comment none.",
+                f"Took {block.place(row)} ({shown(line)}) for an arc. Give `--comment '{line[0]}'` "
+                "if it is a comment, else `--comment none`.",
             )
         if targets.cells is not None:
             firsts = targets.cells.text[targets.cells.starts]
@@ -303,7 +305,7 @@ class _Tally:
         if broken.any():
             self._doubts["break"] = (
                 f"{block.place(int(broken.argmax()))}: a quoted label runs over several lines. "
-                "Give --quote none if quotes are plain text, else --quote '\"'."
+                "Give `--quote none` if quotes are plain text, else `--quote '\"'`."
             )
 
     def _compare_quoting(self, keys: Keys, labels: Cells, ids: Ids) -> None:
@@ -318,5 +320,5 @@ class _Tally:
         if (both := bare[ids] & in_quotes[ids]).any():
             self._doubts["quoting"] = (
                 f"{shown(labels[int(both.argmax())])} occurs with quotes and without, and was "
-                "taken for one node. Give --quote none if they are two, else --quote '\"'."
+                "taken for one node. Give `--quote none` if they are two, else `--quote '\"'`."
             )

@@ -85,7 +85,7 @@ def _lines_of(block: Block) -> bytes:
 def _refuse_late_weight(text: bytes) -> None:
     cause = "this line has a weight, and the first lines have none. Give every line one, or"
     late = columns_of(text, [("weight",)], None)[0].is_valid()
-    refuse_first(np.asarray(late), lambda _: f"{cause} give --unweighted.")
+    refuse_first(np.asarray(late), lambda _: f"{cause} give `--unweighted`.")
 
 
 def _parse_line(line: bytes, row: int) -> Any:

@@ -74,7 +74,7 @@ def _column(wish: str, titles: tuple[str, str, str], name: str) -> int:
         if wish.lower() in (*words.split(), str(column + 1)):
             return column
     have = ", ".join(words.split()[0] for words in titles)
-    raise InputError(f"{name}: --where {wish}: there is no such column. The columns are {have}.")
+    raise InputError(f"{name}: `--where {wish}`: there is no such column. The columns are {have}.")
 
 
 def sif_batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
@@ -92,13 +92,13 @@ def sif_batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
         if delimiter == BLANKS and not stated:
             refuse_first(
                 ~leads & (cells.text[cells.starts - 1] == TAB),
-                lambda _: "tabs begin only here. Give --delimiter tab or --delimiter space.",
+                lambda _: "tabs begin only here. Give `--delimiter tab` or `--delimiter space`.",
             )
         refuse_first(
             width == 2,
             lambda _: (
                 "expected a source, an interaction and targets, but found two cells. "
-                "If each line is a source and a target, give --format edges."
+                "If each line is a source and a target, give `--format edges`."
             ),
         )
         kept = (np.arange(len(cells)) >= first + 2) | (width == 1)
@@ -126,7 +126,7 @@ def ntriples_batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
     if np.isin(own := np.concatenate(blank_nodes), intake.blank_nodes).any():
         intake.account.doubt(
             f"{stream.name} has blank nodes with the labels of an earlier file's, and they were "
-            "taken for the same. Rename them, or give --verbatim if the files are one document.",
+            "taken for the same. Rename them, or give `--verbatim` if the files are one document.",
             settled_by="verbatim",
         )
     intake.blank_nodes = np.union1d(intake.blank_nodes, own)

@@ -26,8 +26,8 @@ from katzrank.formats.registry import FORMATS
 from katzrank.formats.text.head import read_head
 
 _MIXED_TOO_LATE = (
-    "the rows were undirected until here. Put a directed row first, or give --directed or "
-    "--undirected for all."
+    "the rows were undirected until here. Put a directed row first, or give `--directed` or "
+    "`--undirected` for all."
 )
 _BATCH = 1 << 16
 _LOOK = 256  # rows, which are more than a head holds
@@ -168,7 +168,7 @@ def as_matrix(
 
     if options.format != "matrix":
         first = as_csv(rows[:_LOOK])
-        as_arcs = "--source 1 --target 2" if in_json else "--format edges"
+        as_arcs = "`--source 1` `--target 2`" if in_json else "`--format edges`"
         if options.format == "edges" or not is_matrix(first, read_head(first), account, as_arcs):
             return None
     FORMATS["matrix"].check(options, name)

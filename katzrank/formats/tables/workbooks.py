@@ -84,7 +84,7 @@ class _Workbook:
         known |= {title.casefold(): title for title in titles}
         if wish.casefold() not in known:
             raise InputError(
-                f"{self._name}: --sheet {wish}: there is no such sheet. It has {quoted(titles)}."
+                f"{self._name}: `--sheet {wish}`: there is no such sheet. It has {quoted(titles)}."
             )
         return known[wish.casefold()]
 
@@ -245,7 +245,7 @@ def _gaps(grid: Grid, columns: Columns, intake: Intake) -> Mask:
         intake.account.doubt(
             f"{grid.name}: rows whose source or target is empty or an error such as #N/A were "
             f"left out: {lost.sum():,}, from {grid.place(int(lost.argmax()))} on. "
-            f"Mend them, or give --where '{source}!=' --where '{target}!='."
+            f"Mend them, or give `--where '{source}!='` `--where '{target}!='`."
         )
     return gaps
 

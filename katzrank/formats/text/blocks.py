@@ -28,8 +28,8 @@ from katzrank.formats.text.head import Line, line_too_long
 Parsed = TypeVar("Parsed")
 
 UNCLOSED_QUOTE = (
-    "a quote opens a cell and is not closed. Close it; or give --quote none if quotes are plain "
-    "text, or --quote '\\\"' if a backslash escapes them."
+    "a quote opens a cell and is not closed. Close it; or give `--quote none` if quotes are plain "
+    "text, or `--quote '\\\"'` if a backslash escapes them."
 )
 LARGEST_BLOCK = 2 << 20
 _SMALLEST_BLOCK = 64 << 10

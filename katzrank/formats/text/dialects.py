@@ -39,8 +39,8 @@ class Dialect:
     @classmethod
     def stated_in(cls, options: ReadOptions) -> "Dialect":
         """With the quotes and the comments that the user gives."""
-        quote = _stated_sign("--quote", options.quote, QUOTE, prefix="\\")
-        return cls(quote=quote, markers=_stated_sign("--comment", options.comment, MARKERS))
+        quote = _stated_sign("`--quote`", options.quote, QUOTE, prefix="\\")
+        return cls(quote=quote, markers=_stated_sign("`--comment`", options.comment, MARKERS))
 
     def split(self, line: str) -> list[str]:
         if self.loose and self.delimiter not in line and all(map(NUMBER.fullmatch, line.split())):
@@ -60,7 +60,7 @@ def stated_delimiter(spelling: str) -> str:
     delimiter = _SPELLINGS.get(spelling.lower(), spelling)
     if len(delimiter) != 1 or not delimiter.isascii() or delimiter in '\0\r\n"0123456789':
         raise UsageError(
-            f"--delimiter {spelling!r} will not do. Give one ASCII sign, or one of "
+            f"`--delimiter {spelling!r}` will not do. Give one ASCII sign, or one of "
             f"{', '.join(NAMES.values())}."
         )
     return delimiter

@@ -56,7 +56,7 @@ def read_vector(
         if nodes is not None and len(vector.values) != nodes:
             raise InputError(
                 f"{stream.name} holds {len(vector.values):,} values in node order, but the graph "
-                f"has {nodes:,} nodes. Check --ids, or give `node value` lines."
+                f"has {nodes:,} nodes. Check `--ids`, or give `node value` lines."
             )
     elif (row := first_repeat(vector.labels)) is not None:
         raise InputError(

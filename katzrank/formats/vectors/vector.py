@@ -29,7 +29,7 @@ def check_room(size: int, budget: int, place: str) -> None:
     if 2 * size > max(budget, 1 << 24):
         raise InputError(
             f"{place}: the values so far take {2 * size >> 20:,} MiB, more than is allowed. "
-            "Raise --memory."
+            "Raise `--memory`."
         )
 
 
