@@ -94,14 +94,14 @@ def _by_majorant(system: System, z: Floats, ceiling: Floats) -> Floats:
     This needs no suitable vector: z > 0 and (D − αM)·z > 0 prove that ρ(αA) < 1.
     """
     matrix = system.matrix
-    doubt = np.zeros(matrix.size)
-    surplus = residual(replace(system, rhs=ZEROS, rhs_error=Fraction(0)), z, doubt)
-    surplus += doubt
+    leeway = np.zeros(matrix.size)
+    surplus = residual(replace(system, rhs=ZEROS, rhs_error=Fraction(0)), z, leeway)
+    surplus += leeway
     surplus *= -1  # (D − αM)·z is at least this, but for one rounding that keeps the sign
     own = z[: matrix.size]
     if not all(matrix.exchange.gather(bool(np.all(surplus > 0) and np.all(own > 0)))):
         return _NO_BOUND
-    factor = (matrix.largest(np.divide(ceiling, surplus, out=doubt)) + TINY) * MARGIN
+    factor = (matrix.largest(np.divide(ceiling, surplus, out=leeway)) + TINY) * MARGIN
     errors = np.multiply(own, factor, out=surplus)
     errors += TINY
     if matrix.stochastic:

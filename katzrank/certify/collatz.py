@@ -188,20 +188,22 @@ def _term(weights: Floats | None, arc: int, value: float) -> tuple[float, float]
 
 
 @inlined
-def _enclose_ratio(total: float, doubt: float, divisor: float, value: float) -> tuple[float, float]:
-    """Bounds on (total ± doubt) / (divisor · value), which are equal if nothing was rounded."""
-    if total == 0 and doubt == 0:
+def _enclose_ratio(
+    total: float, leeway: float, divisor: float, value: float
+) -> tuple[float, float]:
+    """Bounds on (total ± leeway) / (divisor · value), which are equal if nothing was rounded."""
+    if total == 0 and leeway == 0:
         return 0.0, 0.0
     denominator, denominator_lost = _product(divisor, value)
-    if not (total + doubt < np.inf and _SAFE <= denominator < np.inf):
+    if not (total + leeway < np.inf and _SAFE <= denominator < np.inf):
         return 0.0, np.inf
     ratio = total / denominator
     back, back_lost = _product(ratio, denominator)
-    if doubt == 0 and denominator_lost == 0 and back == total and back_lost == 0:
+    if leeway == 0 and denominator_lost == 0 and back == total and back_lost == 0:
         return ratio, ratio
     # 8·UNIT pays for the denominator and for the four roundings of each line.
-    below = (total - doubt) / denominator * (1 - 8 * UNIT) - TINY
-    above = (total + doubt) / denominator * (1 + 8 * UNIT) + TINY
+    below = (total - leeway) / denominator * (1 - 8 * UNIT) - TINY
+    above = (total + leeway) / denominator * (1 + 8 * UNIT) + TINY
     return (below if 0 < below < np.inf else 0.0), above
 
 
@@ -234,8 +236,8 @@ def _extreme_ratios(
         total, last_lost = two_sum(total, lost)
         # Adding up `lost` rounded once for each arc, by at most UNIT·lost_size.
         arcs = float(offsets[row + 1] - offsets[row])
-        lost_doubt = arcs * UNIT * lost_size + TINY if lost_size != 0 else 0.0
-        doubt = (products_lost + abs(last_lost) + lost_doubt) * MARGIN
-        below, above = _enclose_ratio(total, doubt, entry(divisors, row), v[row])
+        lost_leeway = arcs * UNIT * lost_size + TINY if lost_size != 0 else 0.0
+        leeway = (products_lost + abs(last_lost) + lost_leeway) * MARGIN
+        below, above = _enclose_ratio(total, leeway, entry(divisors, row), v[row])
         smallest, largest = min(smallest, below), max(largest, above)
     return smallest, largest

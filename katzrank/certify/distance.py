@@ -29,13 +29,13 @@ def distance_from(proof: Proof, nodes: Ints | slice, scores: Floats, rounding: f
 def distance(exact: Enclosure, nodes: Ints | slice, scores: Floats, rounding: float) -> Distance:
     """Each score stands for a number within the share `rounding` of it."""
     low, gap = exact.low[nodes], scores - exact.high[nodes]
-    # 4·UNIT pays for that subtraction, the next, and the addition of the doubt.
-    doubt = 4 * UNIT * (np.abs(gap) + np.abs(low)) + rounding * np.abs(scores) + TINY
-    doubt += exact.radius[nodes]
-    doubt *= MARGIN
+    # 4·UNIT pays for that subtraction, the next, and the addition of the leeway.
+    leeway = 4 * UNIT * (np.abs(gap) + np.abs(low)) + rounding * np.abs(scores) + TINY
+    leeway += exact.radius[nodes]
+    leeway *= MARGIN
     gap = np.abs(gap - low)
-    row = int(np.argmax(gap + doubt))  # NaN wins
-    upper = float(gap[row] + doubt[row])
+    row = int(np.argmax(gap + leeway))  # NaN wins
+    upper = float(gap[row] + leeway[row])
     if not upper < np.inf:
         return Distance(0.0, np.inf, row)
-    return Distance(max(float(np.max(gap - doubt)), 0.0), upper, row)
+    return Distance(max(float(np.max(gap - leeway)), 0.0), upper, row)

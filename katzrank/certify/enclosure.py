@@ -109,9 +109,9 @@ class Enclosure(Sealed):
             high, low, radius = (part[first:last] for part in self.parts)
             gap = high - pivot
             # 4·UNIT pays for that subtraction and for the two additions below.
-            doubt = (radius + 4 * UNIT * (np.abs(gap) + np.abs(low)) + TINY) * MARGIN
+            leeway = (radius + 4 * UNIT * (np.abs(gap) + np.abs(low)) + TINY) * MARGIN
             gap += low
-            return np.max(gap - doubt, initial=-np.inf), np.max(gap + doubt, initial=-np.inf)
+            return np.max(gap - leeway, initial=-np.inf), np.max(gap + leeway, initial=-np.inf)
 
         below, above = np.max(self.matrix.over_rows(beyond_pivot), axis=0)
         return Interval(exactly(pivot) + exactly(below), exactly(pivot) + exactly(above))
@@ -143,12 +143,12 @@ def _total(sums: list[tuple[float, float, float, float]], known: Fraction | None
 def _multiply(target: Parts, factor: Parts, first: int, last: int) -> None:
     high, low, radius = target
     for i in range(first, last):
-        a, b, doubt = entry(factor[0], i), entry(factor[1], i), entry(factor[2], i)
+        a, b, leeway = entry(factor[0], i), entry(factor[1], i), entry(factor[2], i)
         product, lost = two_product(high[i], a)
         left, right = high[i] * b, low[i] * a
         # Three roundings touch each small term, and low·b is left out.
         rounding = 3 * UNIT * (abs(lost) + abs(left) + abs(right)) + abs(low[i] * b) + TINY
-        carried = radius[i] * (abs(a) + abs(b) + doubt) + (abs(high[i]) + abs(low[i])) * doubt
+        carried = radius[i] * (abs(a) + abs(b) + leeway) + (abs(high[i]) + abs(low[i])) * leeway
         high[i], low[i] = two_sum(product, lost + (left + right))
         radius[i] = (carried + rounding) * MARGIN
 
@@ -157,11 +157,11 @@ def _multiply(target: Parts, factor: Parts, first: int, last: int) -> None:
 def _add(target: Parts, other: Parts, first: int, last: int) -> None:
     high, low, radius = target
     for i in range(first, last):
-        a, b, doubt = entry(other[0], i), entry(other[1], i), entry(other[2], i)
+        a, b, leeway = entry(other[0], i), entry(other[1], i), entry(other[2], i)
         total, lost = two_sum(high[i], a)
         rounding = 2 * UNIT * (abs(lost) + abs(low[i]) + abs(b)) + TINY  # two more additions
         high[i], low[i] = two_sum(total, lost + (low[i] + b))
-        radius[i] = (radius[i] + doubt + rounding) * MARGIN
+        radius[i] = (radius[i] + leeway + rounding) * MARGIN
 
 
 @kernel

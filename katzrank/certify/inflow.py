@@ -42,9 +42,9 @@ def inflow(matrix: Matrix, gain: Interval, scores: Certified, node: int, count: 
     spread = gain.radius / gain.low if gain.radius else Fraction(0)
     share = round_up((1 + spread) * (1 + matrix.weight_error) - 1) + 8 * UNIT
     underflow = TINY * (1 + float(gain.high)) * (1 + np.abs(values) + errors)
-    doubts = (1 + share) * factors * errors + share * np.abs(amounts) + underflow
+    leeways = (1 + share) * factors * errors + share * np.abs(amounts) + underflow
     score = float(scores.scores[node])
-    error = (float(doubts.sum() + scores.errors[node]) + 4 * UNIT * abs(score)) * MARGIN
+    error = (float(leeways.sum() + scores.errors[node]) + 4 * UNIT * abs(score)) * MARGIN
 
     base = score - math.fsum(amounts)
     if abs(base) <= error:  # it is noise around 0, most likely

@@ -134,9 +134,9 @@ class _Scaled:
         exactly(round_up(abs(self._factor.middle)))
         factor = float(self._factor.middle)
         size = abs(Fraction(factor))
-        doubt = self._factor.radius + abs(self._factor.middle - Fraction(factor))
-        absolute = ((self._errors + TINY) * round_up(size + doubt) + TINY) * MARGIN
-        relative = round_up((doubt + 2 * Fraction(UNIT) * size) * Fraction(MARGIN))
+        leeway = self._factor.radius + abs(self._factor.middle - Fraction(factor))
+        absolute = ((self._errors + TINY) * round_up(size + leeway) + TINY) * MARGIN
+        relative = round_up((leeway + 2 * Fraction(UNIT) * size) * Fraction(MARGIN))
         bound = round_up(exactly(absolute[0]) + self._largest * exactly(relative)) * MARGIN
         vectors = self._matrix, y, factor, self._exponents, absolute, relative
         bound, largest = float(exactly(bound)), round_up(self._largest * size)
@@ -188,8 +188,8 @@ def _tally(
     """r̄ lacks its MARGIN here. A NaN or an overflow shows in its sum."""
     weighted = ceilings = largest = total = lost = size = spread(0.0)
     for row in range(first, last):
-        r, doubt = residual_of_row(rows, load(rhs.values, rhs.slots[row]), alpha, errors, y, row)
-        ceiling = abs(r) + doubt
+        r, leeway = residual_of_row(rows, load(rhs.values, rhs.slots[row]), alpha, errors, y, row)
+        ceiling = abs(r) + leeway
         weighted = larger(weighted, ceiling * _POWERS[exponents[row]])
         ceilings = ceilings + ceiling
         x = entry(rows.divisors, row) * load(y, row)

@@ -115,10 +115,10 @@ def enclose_perron(
         return (float(surplus.max()) + TINY) * MARGIN
 
     lifted = exactly(least_multiple(value, ceiling)) * exactly(inflow[pin])
-    doubt = (exactly(ceiling[pin]) + lifted) * Fraction(MARGIN) / Fraction(high[pin])
-    if doubt >= value:
+    leeway = (exactly(ceiling[pin]) + lifted) * Fraction(MARGIN) / Fraction(high[pin])
+    if leeway >= value:
         raise UnboundedError
-    radius = Interval.around(value, doubt) * Interval.around(Fraction(1), product.error)
+    radius = Interval.around(value, leeway) * Interval.around(Fraction(1), product.error)
 
     # |A·x̃ − ρ·x̃| for the exact A and ρ.
     ceiling *= round_up(1 + product.error)

@@ -37,7 +37,7 @@ class Place(NamedTuple):
         return f"{self.best:,}-{self.worst:,}"
 
 
-class Census(NamedTuple):
+class PlaceCounts(NamedTuple):
     """How many nodes have each kind of place."""
 
     alone: int
@@ -135,12 +135,12 @@ class KnownOrder:
         best = 1 + len(self.groups) - np.cumsum(sizes)
         return best, best + sizes - 1
 
-    def census(self) -> Census:
+    def census(self) -> PlaceCounts:
         sizes = np.bincount(self.groups)
         alone = int(np.count_nonzero(sizes == 1))
         mixed = np.bincount(self.classes)[self.classes] < sizes[self.groups]
         undecided = int(np.count_nonzero(mixed))
-        return Census(alone, len(self.groups) - alone - undecided, undecided)
+        return PlaceCounts(alone, len(self.groups) - alone - undecided, undecided)
 
 
 def pairs_within(parts: Ids) -> int:

@@ -1,4 +1,4 @@
-"""The residual b + α·M·y − D·y of the exact system, as a double r and a bound on its doubt.
+"""The residual b + α·M·y − D·y of the exact system, as a double r and a bound on its error.
 
 A row of m terms is evaluated in two doubles. With T = |b| + α·Σ|mᵢⱼyⱼ| + |dᵢyᵢ| and u = 2⁻⁵³,
 
@@ -18,10 +18,10 @@ from katzrank.kernels import inlined, kernel
 from katzrank.kernels.lanes import load
 
 
-def residual(system: System, y: Floats, doubt: Floats) -> Floats:
-    """The rounded residual of each own row. Its error bound is added to `doubt`."""
+def residual(system: System, y: Floats, leeway: Floats) -> Floats:
+    """The rounded residual of each own row. Its error bound is added to `leeway`."""
     rounded = np.empty(system.matrix.size)
-    _evaluate(system, y, rounded, doubt)
+    _evaluate(system, y, rounded, leeway)
     return rounded
 
 
@@ -32,16 +32,16 @@ def constants(system: System) -> tuple[tuple[float, float], tuple[float, float]]
     return (high, low), (arc_error, round_up(system.rhs_error))
 
 
-def ceiling(system: System, y: Floats, doubt: Floats) -> Floats:
-    """r̄ ≥ |exact residual| + doubt, in the place of `doubt`. Every entry is positive."""
-    _evaluate(system, y, np.empty(0), doubt)
-    return doubt
+def ceiling(system: System, y: Floats, leeway: Floats) -> Floats:
+    """r̄ ≥ |exact residual| + leeway, in the place of `leeway`. Every entry is positive."""
+    _evaluate(system, y, np.empty(0), leeway)
+    return leeway
 
 
-def _evaluate(system: System, y: Floats, rounded: Floats, doubt: Floats) -> None:
+def _evaluate(system: System, y: Floats, rounded: Floats, leeway: Floats) -> None:
     matrix = system.matrix
     matrix.exchange.share(y)
-    matrix.over_rows(_residual, matrix.rows, system.rhs, *constants(system), y, rounded, doubt)
+    matrix.over_rows(_residual, matrix.rows, system.rhs, *constants(system), y, rounded, leeway)
 
 
 @inlined
@@ -59,20 +59,20 @@ def _residual(
     errors: tuple[float, float],
     y: Floats,
     rounded: Floats,
-    doubt: Floats,
+    leeway: Floats,
     first: int,
     last: int,
 ) -> None:
-    """If `rounded` is empty, the residual's own size goes into the doubt as well."""
+    """If `rounded` is empty, the residual's own size goes into the leeway as well."""
     for row in range(first, last):
         r, bound = residual_of_row(rows, entry(rhs, row), alpha, errors, y, row)
-        bound = (doubt[row] + bound) * MARGIN
+        bound = (leeway[row] + bound) * MARGIN
         if len(rounded):
             rounded[row] = r
         else:
             bound += abs(r)
             bound *= MARGIN
-        doubt[row] = bound if bound < np.inf else np.inf  # NaN, after an overflow, becomes ∞
+        leeway[row] = bound if bound < np.inf else np.inf  # NaN, after an overflow, becomes ∞
 
 
 @inlined
@@ -84,7 +84,7 @@ def residual_of_row(
     y: Floats,
     row: int,
 ) -> tuple[float, float]:
-    """r, and its doubt but for a MARGIN. If y holds vectors side by side, b and these are Lanes."""
+    """r, and its leeway but for a MARGIN. For vectors side by side, b and these are Lanes."""
     offsets, predecessors, weights, loops, divisors = rows
     alpha_high, alpha_low = alpha
     arc_error, rhs_error = errors

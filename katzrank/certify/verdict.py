@@ -159,14 +159,14 @@ def certify(proof: Bounded, precision: Fraction) -> Certified | None:
 
 def _enclosed(system: System, suitable: Suitable, proposal: Proposal) -> Enclosure:
     matrix, find_majorant = system.matrix, proposal.majorant
-    y, correction, doubt = own_copy(matrix, proposal.y), None, np.zeros(matrix.size)
+    y, correction, leeway = own_copy(matrix, proposal.y), None, np.zeros(matrix.size)
     if proposal.correction is None:
-        bound = ceiling(system, y, doubt)
+        bound = ceiling(system, y, leeway)
     else:
         # The residual of y + correction is that of the correction, for the residual of y.
         correction = own_copy(matrix, proposal.correction)
-        rest = System(matrix, system.alpha, frozen(residual(system, y, doubt)))
-        bound = ceiling(rest, correction, doubt)
+        rest = System(matrix, system.alpha, frozen(residual(system, y, leeway)))
+        bound = ceiling(rest, correction, leeway)
         del rest
     del proposal
     majorant = find_majorant and own_copy(matrix, find_majorant(bound.copy()))

@@ -20,7 +20,7 @@ from katzrank.measures.walks import Walks
 
 if TYPE_CHECKING:
     from katzrank.graphs.opening import Graph
-    from katzrank.publish.batch import Answer
+    from katzrank.publish.batch import QueryAnswer
     from katzrank.publish.outputs import Output
     from katzrank.publish.result import Certificate
 
@@ -56,7 +56,7 @@ def rank_batch(source: str, measure: Walks, given: Given) -> None:
         queries = read_queries(graph, given["batch"])
         batch, names = Batch(graph, measure, queries, strategy, resources), iter(queries.names)
 
-        def show(answer: "Answer") -> "Answer":
+        def show(answer: "QueryAnswer") -> "QueryAnswer":
             if not output.path:
                 reporter.clear()  # rows that go down a pipe may come back to this screen
             if not output.rows:
@@ -93,7 +93,7 @@ def _refuse_clashes(measure: Walks, output: "Output", given: Given) -> None:
         raise UsageError(f"{output.path} can hold one ranking, and not a --batch. Try .npy.")
 
 
-def _table(query: str, answer: "Answer", graph: "Graph") -> str:
+def _table(query: str, answer: "QueryAnswer", graph: "Graph") -> str:
     from katzrank.formats.rankings.cells import cells_of
 
     shown = (graph.labels if graph.names is None else graph.names).take(answer.nodes)

@@ -17,7 +17,7 @@ from katzrank.graphs.opening import Graph
 from katzrank.graphs.queries import Queries
 from katzrank.jobs.scoring import as_ranking
 from katzrank.measures.walks import Walks
-from katzrank.publish.batch import Answer, BatchPublication
+from katzrank.publish.batch import BatchPublication, QueryAnswer
 from katzrank.publish.journal import Journal
 from katzrank.publish.outputs import Output
 from katzrank.publish.ranking import Ranking
@@ -50,16 +50,16 @@ class Batch:
         source: Path,
         output: Output,
         inputs: Iterable[Path] = (),
-        watch: Callable[[Answer], Answer] = lambda answer: answer,
+        watch: Callable[[QueryAnswer], QueryAnswer] = lambda answer: answer,
     ) -> Certificate:
         """Writes every query or none. `source` is the file of the queries."""
         space, queries = self._space, self._queries
         graph, team = space.graph, space.matrix.team
         journal = Journal(graph.shelf, self._key(output), len(queries), space.resources.observer)
 
-        def answers() -> Iterator[Answer]:
+        def answers() -> Iterator[QueryAnswer]:
             yield from journal.recalled()
-            rows = partial(Answer.of, output=output, team=team)
+            rows = partial(QueryAnswer.of, output=output, team=team)
             yield from journal.saving(map(rows, self.rankings(journal.done)))
 
         file = BatchFile(output.kind, queries.names, graph.labels, graph.names)

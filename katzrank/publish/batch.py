@@ -13,7 +13,7 @@ from katzrank.base.exchange import OneProcess
 from katzrank.base.threads import Team
 from katzrank.certify.digits import written
 from katzrank.certify.verdict import Certified
-from katzrank.formats.rankings.batches import BatchFile, Rows
+from katzrank.formats.rankings.batches import BatchFile, QueryRows
 from katzrank.formats.rankings.cells import Numbers
 from katzrank.publish.certificates import Written, certificate_bytes
 from katzrank.publish.outputs import Output
@@ -26,7 +26,7 @@ BATCH_VERSION = 1  # of the certificate's `batch`
 
 
 @dataclass(frozen=True, eq=False)
-class Answer:
+class QueryAnswer:
     """One query's rows."""
 
     nodes: Ints
@@ -41,7 +41,7 @@ class Answer:
             raise TypeError("only certified scores can be published")
 
     @classmethod
-    def of(cls, ranking: Ranking, output: Output, team: Team) -> "Answer":
+    def of(cls, ranking: Ranking, output: Output, team: Team) -> "QueryAnswer":
         certified, size = ranking.certified, len(ranking.scores)
         if output.kind.is_array:
             nodes = np.arange(size)
@@ -80,7 +80,7 @@ class Tally:
     sweeps: int = 0
     _latest: Certificate | None = None
 
-    def add(self, answer: Answer) -> None:
+    def add(self, answer: QueryAnswer) -> None:
         self.bounds.append(answer.certified.bound(self.printed))
         self.proven.append(answer.top_certified)
         self.tied.append(answer.top_tied)
@@ -115,7 +115,7 @@ class Tally:
 
 class BatchPublication(Publication):
     def add_batch(
-        self, answers: Iterable[Answer], file: BatchFile, batch: dict[str, Any], output: Output
+        self, answers: Iterable[QueryAnswer], file: BatchFile, batch: dict[str, Any], output: Output
     ) -> Certificate:
         self.claim(output.files)
         kind, tally = output.kind, Tally(output.kind.is_text)
@@ -125,7 +125,7 @@ class BatchPublication(Publication):
             for answer in answers:
                 if append:
                     rows = answer.nodes, answer.certified.scores, answer.printed
-                    append(Rows(len(tally.bounds), *rows))
+                    append(QueryRows(len(tally.bounds), *rows))
                     del rows
                 tally.add(answer)
                 del answer  # its vectors are freed before the next are made

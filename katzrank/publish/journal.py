@@ -8,7 +8,7 @@ import numpy as np
 from katzrank.base.errors import InputError
 from katzrank.base.progress import Note, Observer
 from katzrank.certify.recall import claims_of, recall_certified
-from katzrank.publish.batch import Answer
+from katzrank.publish.batch import QueryAnswer
 from katzrank.store.shelf import Shelf
 
 PERIOD = 5.0  # seconds of work that a kill may cost
@@ -23,7 +23,7 @@ class Journal:
         self._shelf, self._key, self._count, self._observer = shelf, key, count, observer
         self.done = 0  # the queries that are saved
 
-    def recalled(self) -> Iterator[Answer]:
+    def recalled(self) -> Iterator[QueryAnswer]:
         while part := self._shelf.answers(self._key, self.done):
             if not self.done:
                 self._observer(Note("Resuming from where an earlier run stopped."))
@@ -33,12 +33,12 @@ class Journal:
                 rows = slice(start, start := start + facts["rows"])
                 certified = recall_certified(scores[rows], facts["claims"])
                 rest = facts["top_certified"], facts["top_tied"], facts["sweeps"]
-                yield Answer(nodes[rows].astype(np.int64), certified, *rest)
+                yield QueryAnswer(nodes[rows].astype(np.int64), certified, *rest)
                 self.done += 1
 
-    def saving(self, answers: Iterable[Answer]) -> Iterator[Answer]:
+    def saving(self, answers: Iterable[QueryAnswer]) -> Iterator[QueryAnswer]:
         """The last answer is never saved, so that a run that resumes has a certificate to write."""
-        waiting: list[Answer] = []
+        waiting: list[QueryAnswer] = []
         due, rows, on = time.monotonic() + PERIOD, 0, True
         for answer in answers:
             if on:
@@ -54,7 +54,7 @@ class Journal:
     def drop(self) -> None:
         self._shelf.drop_answers(self._key)
 
-    def _save(self, answers: list[Answer]) -> bool:
+    def _save(self, answers: list[QueryAnswer]) -> bool:
         room = self._shelf.room_for_answers()
         if _BYTES_A_ROW * len(answers[0].nodes) * (self._count - self.done) > room:
             if room:

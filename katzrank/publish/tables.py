@@ -9,7 +9,7 @@ from katzrank.base.threads import ALONE, Team
 from katzrank.certify.ranks import Ends, exactly_tied
 from katzrank.formats.rankings.cells import Numbers, cells_of
 from katzrank.formats.rankings.escapes import label_column
-from katzrank.formats.rankings.table import Block, Table
+from katzrank.formats.rankings.table import Entries, Table
 from katzrank.publish.ranking import Ranking
 from katzrank.ranking.order import best_first, choose_best, quantize, shared_ranks
 from katzrank.ranking.sorting import sort_values
@@ -58,15 +58,15 @@ def lay_out(
         units, nodes = best_first(units, top, team)
     ends = Ends(ranking.scores, ranking.errors, nodes, team) if with_ranks else None
 
-    def block(rows: slice) -> Block:
+    def block(rows: slice) -> Entries:
         if ends is None:
-            return Block(nodes[rows], units[rows], ())
+            return Entries(nodes[rows], units[rows], ())
         rank = shared_ranks(units, rows)
         best, worst = ends.rank_intervals(nodes[rows])
         # Scores that print alike share a rank even if their bounds tell them apart. A wider
         # interval is still true, and keeps the columns from contradicting each other.
         ranks = rank, np.minimum(best, rank, out=best), np.maximum(worst, rank, out=worst)
-        return Block(nodes[rows], units[rows], ranks)
+        return Entries(nodes[rows], units[rows], ranks)
 
     table = Table(nodes, block, ranking.labels, ranking.names, ranking.scores, ranking.decimals)
     return _in_node_order(table, team) if in_node_order and with_ranks else table
@@ -84,9 +84,9 @@ def _in_node_order(table: Table, team: Team) -> Table:
         block = table.block(rows)
         cells[row_of[block.nodes]] = np.column_stack([block.units, *block.ranks])
 
-    def block(rows: slice) -> Block:
+    def block(rows: slice) -> Entries:
         units, *ranks = np.ascontiguousarray(cells[rows].T)
-        return Block(nodes[rows], units, tuple(ranks))
+        return Entries(nodes[rows], units, tuple(ranks))
 
     team.over_slices(move, len(nodes))
     return replace(table, nodes=nodes, block=block)

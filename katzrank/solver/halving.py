@@ -11,7 +11,7 @@ from katzrank.solver.aims import DEFAULT_UNITS
 from katzrank.solver.effort import Effort
 from katzrank.solver.layout import Layout
 from katzrank.solver.operator import Operator
-from katzrank.solver.suitable import Walks
+from katzrank.solver.suitable import WalkSums
 
 USABLE = Fraction(1, 100)  # the coarsest default precision that leaves α as it is
 _WANTED = 1e-9
@@ -37,7 +37,7 @@ def halvings_for(layout: Layout, effort: Effort, alpha: Fraction, least: Fractio
 
 def _finest(layout: Layout, effort: Effort, alpha: Fraction) -> float:
     """About the finest precision that can be certified for the walks from all nodes."""
-    matrix, walks = layout.matrix, Walks(Operator.whole(layout, effort, float(alpha)))
+    matrix, walks = layout.matrix, WalkSums(Operator.whole(layout, effort, float(alpha)))
     if not walks.solve(_ACCURACY):
         return math.inf
     finest = float(DEFAULT_UNITS) * matrix.largest(walks.sums)

@@ -42,7 +42,7 @@ class Found(NamedTuple):
     head_start: HeadStart | None
 
 
-class Walks:
+class WalkSums:
     """Sums of the walks of one α. Vectors are y, not x, and in the layout's order.
 
     Where sweeps are slow, check(patient) may raise if α is too large.
@@ -88,9 +88,9 @@ class Walks:
 def find_suitable(
     matrix: Matrix, layout: Layout, alpha: Fraction, check: Callable[[bool], None], effort: Effort
 ) -> Found | None:
-    """A vector with ασ < 1. `check` is as for `Walks`."""
+    """A vector with ασ < 1. `check` is as for `WalkSums`."""
     operator = Operator.whole(layout, effort, float(alpha))
-    walks = Walks(operator, None if matrix.stochastic and alpha < 1 else check)
+    walks = WalkSums(operator, None if matrix.stochastic and alpha < 1 else check)
     if not walks.solve(change := tuning.ROUGH):
         return None
     found, restarted, passes, w = None, False, effort.passes, walks.sums
@@ -115,7 +115,7 @@ def find_suitable(
     return Found(found, HeadStart(walks.y, passes))
 
 
-def _go_on(walks: Walks, matrix: Matrix) -> float:
+def _go_on(walks: WalkSums, matrix: Matrix) -> float:
     """Divides u by a scale first, so that w stays in range for as long as u is."""
     walks.y /= (scale := math.sqrt(matrix.largest(walks.sums)))
     walks.go_on_from_each()

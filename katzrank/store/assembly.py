@@ -10,7 +10,7 @@ import numpy as np
 from katzrank.base.errors import InputError
 from katzrank.base.options import ReadOptions
 from katzrank.store import sums
-from katzrank.store.buckets import STEP, Block, RepeatError
+from katzrank.store.buckets import STEP, RepeatError, StoredRows
 from katzrank.store.container import Writer
 from katzrank.store.grouping import BUCKET_ROWS
 from katzrank.store.listing import Listing, rows_are_sources
@@ -39,7 +39,7 @@ class Assembly:
         self._entries = self._loop_count = self._listed_loops = 0
         self._summed_exactly, self._cancellation = True, 0.0
 
-    def chores(self, blocks: Sequence[Block]) -> list[Callable[[], None]]:
+    def chores(self, blocks: Sequence[StoredRows]) -> list[Callable[[], None]]:
         """What adds these blocks. Chores can run side by side, and must end before the next."""
         for block in blocks:
             if self._options.no_loops:
@@ -82,7 +82,7 @@ class Assembly:
             "which `--duplicates merge` cannot merge. Try `--duplicates sum`, or `--unweighted`."
         )
 
-    def _write(self, blocks: Sequence[Block]) -> None:
+    def _write(self, blocks: Sequence[StoredRows]) -> None:
         for block in blocks:
             self._offsets.append(self._entries + block.offsets[1:])
             self._loops.append(block.loops)
@@ -91,7 +91,7 @@ class Assembly:
                 self._weights.append(block.weights)
             self._entries += len(block.columns)
 
-    def _tally(self, blocks: Sequence[Block], lane: int) -> None:
+    def _tally(self, blocks: Sequence[StoredRows], lane: int) -> None:
         for block in blocks:
             self._totals.add_loops(block.first_node, block.loops, lane)
             for at in range(0, len(block.columns), STEP):

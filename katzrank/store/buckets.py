@@ -24,7 +24,7 @@ _CACHED = 2**17  # arcs whose comparisons stay in the processor's cache
 
 
 @dataclass(frozen=True)
-class Block:
+class StoredRows:
     """Consecutive rows of the store."""
 
     first_node: int
@@ -57,11 +57,11 @@ class Sorter:
     room: int  # a bucket with more arcs is sorted in a mapped file
     folder: Path | None
 
-    def block(self, bucket: int) -> Block:
+    def block(self, bucket: int) -> StoredRows:
         listed = self._gather(bucket)
         return self._tidy_weighted(listed) if self.weighted else self._tidy_plain(listed)
 
-    def _gather(self, bucket: int) -> Block:
+    def _gather(self, bucket: int) -> StoredRows:
         """A stable counting sort by row, so a file sorted by source needs no other.
 
         Loops with no weight are taken out on the way. Those with one stay, to be summed.
@@ -80,9 +80,9 @@ class Sorter:
         columns, weights = self._allocate(kept, kept)
         for step in steps:
             _scatter(*step, *arcs, bounds[1:], columns, weights, loops)
-        return Block(first_node, bounds[:-1], columns, weights, loops, listed, listed - kept)
+        return StoredRows(first_node, bounds[:-1], columns, weights, loops, listed, listed - kept)
 
-    def _tidy_plain(self, listed: Block) -> Block:
+    def _tidy_plain(self, listed: StoredRows) -> StoredRows:
         bounds, columns = listed.offsets, listed.columns
         if _rows_ascend(bounds, columns):
             return listed
@@ -93,7 +93,7 @@ class Sorter:
             rows.tidy_plain_rows(bounds[first : last + 1], offsets[first : last + 1], *arcs)
         return replace(listed, offsets=offsets, columns=columns[: offsets[-1]])
 
-    def _tidy_weighted(self, listed: Block) -> Block:
+    def _tidy_weighted(self, listed: StoredRows) -> StoredRows:
         first_node, bounds = listed.first_node, listed.offsets
         columns, weights = listed.columns, listed.weights
         offsets, loops = np.zeros_like(bounds), np.zeros(len(bounds) - 1)
@@ -109,7 +109,7 @@ class Sorter:
                 raise RepeatError(
                     int(found[rows.FAULTY_ROW]), int(found[rows.FAULTY_COLUMN]), unequal
                 )
-        return Block(
+        return StoredRows(
             first_node,
             offsets,
             columns[: offsets[-1]],

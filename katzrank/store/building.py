@@ -24,7 +24,7 @@ from katzrank.base.progress import Progress
 from katzrank.base.threads import Team
 from katzrank.store import container, csr, disk
 from katzrank.store.assembly import Assembly
-from katzrank.store.buckets import Block, RepeatError, Sorter
+from katzrank.store.buckets import RepeatError, Sorter, StoredRows
 from katzrank.store.grouping import BUCKET_ROWS
 from katzrank.store.listing import Listing, list_arcs, settle
 from katzrank.store.spill import BYTES_PER_THREAD
@@ -128,7 +128,7 @@ def _room(budget: int, listing: Listing) -> int:
 
 
 def _sort_and_write(sorter: Sorter, assembly: Assembly, team: Team, resources: Resources) -> None:
-    blocks: list[Block] = []
+    blocks: list[StoredRows] = []
     done, total = 0, sorter.spill.arcs
     for wave in _waves(sorter, team.size * _BUCKETS_PER_THREAD):
         resources.observer(Progress("storing", done, total, "arcs"))

@@ -23,7 +23,7 @@ from katzrank.store.validation import check_bounds
 
 
 @dataclass(frozen=True)
-class Held:
+class Leased:
     """A store, and the lease that keeps its folder."""
 
     store: Store
@@ -48,7 +48,7 @@ class Watch:
             )
 
 
-def store_of_files(recipe: Recipe, list_files: Callable[[], list[Path]], version: str) -> Held:
+def store_of_files(recipe: Recipe, list_files: Callable[[], list[Path]], version: str) -> Leased:
     """`version` is the reader's: another might understand the same bytes differently."""
     cache = usable_cache(recipe.resources)
     if cache is None:
@@ -67,7 +67,7 @@ def store_of_files(recipe: Recipe, list_files: Callable[[], list[Path]], version
         return held or _build(cache, slot, source, watch, recipe)
 
 
-def store_of_stream(recipe: Recipe) -> Held:
+def store_of_stream(recipe: Recipe) -> Leased:
     """For a source that cannot be recognised again: a pipe, or a matrix in memory."""
     return _temporary_store(recipe, usable_cache(recipe.resources))
 
@@ -101,11 +101,11 @@ def usable_cache(resources: Resources) -> Cache | None:
     return None
 
 
-def _find(cache: Cache, slot: str, inputs: Inputs, recipe: Recipe) -> Held | None:
+def _find(cache: Cache, slot: str, inputs: Inputs, recipe: Recipe) -> Leased | None:
     for lease in cache.leases(slot):
         with _released_on_error(lease):
             if store := _reuse(lease, inputs, recipe):
-                return Held(store, lease, reused=True)
+                return Leased(store, lease, reused=True)
         lease.withdraw()
         lease.release()
     return None
@@ -134,7 +134,7 @@ def _reuse(lease: Lease, inputs: Inputs, recipe: Recipe) -> Store | None:
     return store
 
 
-def _build(cache: Cache, slot: str, source: str, watch: Watch, recipe: Recipe) -> Held:
+def _build(cache: Cache, slot: str, source: str, watch: Watch, recipe: Recipe) -> Leased:
     def is_superseded(record: dict[str, Any]) -> bool:
         """Read from the same files, with other options, before they changed."""
         earlier = _fingerprint(record)
@@ -147,12 +147,12 @@ def _build(cache: Cache, slot: str, source: str, watch: Watch, recipe: Recipe) -
         inputs = asdict(watch.inputs.fingerprint())
         _publish(lease, _summary(source, store) | {"inputs": inputs}, recipe.resources)
         cache.trim()
-    return Held(store, lease)
+    return Leased(store, lease)
 
 
-def _temporary_store(recipe: Recipe, cache: Cache | None) -> Held:
+def _temporary_store(recipe: Recipe, cache: Cache | None) -> Leased:
     with _released_on_error(_temporary_lease(cache)) as lease:
-        return Held(_built(recipe, lease, durable=False), lease, lasting=False)
+        return Leased(_built(recipe, lease, durable=False), lease, lasting=False)
 
 
 def _temporary_lease(cache: Cache | None) -> Lease:

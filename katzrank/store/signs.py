@@ -7,7 +7,7 @@ import numpy as np
 
 from katzrank.base.arrays import Floats, Mask
 from katzrank.base.errors import NoSolutionError
-from katzrank.store.buckets import Block
+from katzrank.store.buckets import StoredRows
 
 
 class Signs:
@@ -19,7 +19,7 @@ class Signs:
         self._negation_fits = True
         self._fits_whole = not self._whole
 
-    def see(self, block: Block) -> None:
+    def see(self, block: StoredRows) -> None:
         # Extremes stand for the weights, since a block can be larger than memory.
         weights, diagonal = block.weights, block.loops.astype(np.float64)
         extremes = np.array([weights.min(initial=0), weights.max(initial=0)])

@@ -1,4 +1,4 @@
-"""The residual's doubt covers the worst data that the stored ones can stand for."""
+"""The residual's leeway covers the worst data that the stored ones can stand for."""
 
 from fractions import Fraction
 
@@ -14,7 +14,7 @@ SIZE = 6
 
 
 def check(alpha=Fraction(1, 3), weights=1.0, values=1.0, errors=(0, 0), cancel=True, carried=0.0):
-    """Returns the largest doubt."""
+    """Returns the largest leeway."""
     largest = 0.0
     for rng in generators(12):
         table, y = some_table(rng, SIZE, weights), doubles(rng, SIZE, values)
@@ -24,18 +24,18 @@ def check(alpha=Fraction(1, 3), weights=1.0, values=1.0, errors=(0, 0), cancel=T
         balances = [alpha * gain - loss for gain, loss in zip(inflows, outflows, strict=True)]
         b = -np.array(balances, float) if cancel else doubles(rng, SIZE, values)
         system = System(matrix_of(table, divisors, errors[0]), alpha, frozen(b), errors[1])
-        doubt = np.full(SIZE, carried)
-        rounded, above = residual(system, y, doubt), ceiling(system, y, np.full(SIZE, carried))
+        leeway = np.full(SIZE, carried)
+        rounded, above = residual(system, y, leeway), ceiling(system, y, np.full(SIZE, carried))
         for row, given in enumerate(fractions(b)):
             data = errors[0] * alpha * sizes[row] + errors[1] * abs(given) + Fraction(carried)
             exact = given + balances[row]
-            assert abs(exact - Fraction(rounded[row])) + data <= float(doubt[row]) < np.inf
+            assert abs(exact - Fraction(rounded[row])) + data <= float(leeway[row]) < np.inf
             assert abs(exact) + data <= float(above[row]) < np.inf
-        largest = max(largest, doubt.max())
+        largest = max(largest, leeway.max())
     return largest
 
 
-def test_terms_that_cancel_leave_a_doubt_of_second_order():
+def test_terms_that_cancel_leave_a_leeway_of_second_order():
     assert check() < 1e-28
     assert check(weights=None) < 1e-28
 
@@ -50,7 +50,7 @@ def test_rounded_weights_and_right_hand_sides():
     assert check(errors=(0, U)) < 2e-16
 
 
-def test_earlier_doubt_is_carried():
+def test_earlier_leeway_is_carried():
     assert check(carried=1.0) < 1.0001
 
 
@@ -71,7 +71,7 @@ def test_near_overflow():
 def test_overflow_leaves_no_bound():
     system = System(matrix_of([[1.0, 1.0], [0.0, 0.0]]), Fraction(1, 4), ZEROS)
     for bad in (1.5e308, np.inf, np.nan):
-        doubt = np.zeros(2)
-        residual(system, np.array([bad, 1e308]), doubt)
-        assert doubt[0] == np.inf
+        leeway = np.zeros(2)
+        residual(system, np.array([bad, 1e308]), leeway)
+        assert leeway[0] == np.inf
         assert not ceiling(system, np.array([bad, 1e308]), np.zeros(2))[0] < np.inf

@@ -26,7 +26,7 @@ _ADVICE = "The file is damaged, or its .properties are another graph's. Fetch bo
 class Decoder:
     def __init__(self, stream: Stream, properties: Properties, codes: list[Code]) -> None:
         self._stream = stream
-        self._layout = lists.Layout(
+        self._coding = lists.Coding(
             properties.nodes,
             properties.arcs,
             properties.window,
@@ -48,7 +48,7 @@ class Decoder:
         degree: int | None = 0
         while degree is not None:
             # As many new arcs as old ones, lest a wide window be copied for every few lists.
-            size = len(window) + max(min(BATCH_ARCS, self._layout.arcs), len(window), degree)
+            size = len(window) + max(min(BATCH_ARCS, self._coding.arcs), len(window), degree)
             buffers.reverse()
             if buffers[0].shape[1] < size:
                 buffers[0] = np.empty((2, size + size // 8), np.uint32)
@@ -70,7 +70,7 @@ class Decoder:
         while True:
             bits = self._words, self._at, 8 * len(self._data)
             why, self._node, self._at, degree = lists.decode(
-                self._layout, *bits, self._node, self._firsts, base, sources, targets
+                self._coding, *bits, self._node, self._firsts, base, sources, targets
             )
             if why in _FAULTS:
                 fault = _FAULTS[why]
@@ -82,25 +82,25 @@ class Decoder:
     def _read_on(self) -> None:
         kept = self._data[self._at // 8 :]
         # No code but unary takes 32 bytes for a successor, and nobody writes such gaps in unary.
-        if len(kept) > max(32 * self._layout.nodes, 1 << 24):
+        if len(kept) > max(32 * self._coding.nodes, 1 << 24):
             raise InputError(f"{self._stream.name}: node {self._node} has no end. {_ADVICE}")
         more = self._stream.read(max(STRETCH_BYTES, len(kept)))
         if not more:
             raise InputError(
-                f"{self._stream.name} ends at node {self._node} of {self._layout.nodes}. It is "
+                f"{self._stream.name} ends at node {self._node} of {self._coding.nodes}. It is "
                 "truncated, or its .properties are another graph's. Fetch both again."
             )
         self._data, self._at = kept + more, self._at % 8
-        self._words = as_words(self._data, self._layout.little)
+        self._words = as_words(self._data, self._coding.little)
 
     def _check_end(self) -> None:
-        if (arcs := self._arcs_before(self._node)) != self._layout.arcs:
+        if (arcs := self._arcs_before(self._node)) != self._coding.arcs:
             raise InputError(
-                f"{self._stream.name} holds {arcs:,} arcs, not {self._layout.arcs:,}. {_ADVICE}"
+                f"{self._stream.name} holds {arcs:,} arcs, not {self._coding.arcs:,}. {_ADVICE}"
             )
         # Writers pad with zeros, which no further node could be.
         rest, used = self._data[self._at // 8 :], self._at % 8
-        spare_bits = rest and (rest[0] >> used if self._layout.little else rest[0] << used & 0xFF)
+        spare_bits = rest and (rest[0] >> used if self._coding.little else rest[0] << used & 0xFF)
         stretches = iter(lambda: self._stream.read(STRETCH_BYTES), b"")
         if spare_bits or rest[1:].strip(b"\0") or any(data.strip(b"\0") for data in stretches):
             raise InputError(f"{self._stream.name} goes on after its last node. {_ADVICE}")

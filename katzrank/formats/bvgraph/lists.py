@@ -18,7 +18,7 @@ FINISHED, NEEDS_BITS, NEEDS_ROOM, BAD_DEGREE, BAD_COPY, BAD_SUCCESSOR = range(6)
 _BAD = -1  # in place of a count
 
 
-class Layout(NamedTuple):
+class Coding(NamedTuple):
     nodes: int
     arcs: int
     window: int
@@ -34,7 +34,7 @@ class Layout(NamedTuple):
 
 @kernel
 def decode(
-    layout: Layout,
+    coding: Coding,
     words: Words,
     at: int,
     end: int,
@@ -51,32 +51,32 @@ def decode(
     stopped, the node and the bit at which to go on, and that node's degree if it lacked room.
     """
     ring = len(firsts) - 1
-    while node < layout.nodes:
+    while node < coding.nodes:
         first = firsts[node & ring]
         start = first - base
-        degree, after = read(words, at, layout.outdegrees, layout.little)
+        degree, after = read(words, at, coding.outdegrees, coding.little)
         if after > end:
             return NEEDS_BITS, node, at, 0
-        if degree > min(layout.nodes, layout.arcs - first):
+        if degree > min(coding.nodes, coding.arcs - first):
             return BAD_DEGREE, node, at, 0
         if start + degree > len(targets):
             return NEEDS_ROOM, node, at, degree
         stop, filled = start + degree, start
-        if degree and layout.window:
-            back, after = read(words, after, layout.references, layout.little)
-            if back > min(layout.window, node):
+        if degree and coding.window:
+            back, after = read(words, after, coding.references, coding.little)
+            if back > min(coding.window, node):
                 filled = _BAD
             elif back:
                 model = firsts[node - back & ring] - base, firsts[node - back + 1 & ring] - base
-                filled, after = _copy(layout, words, after, model, targets, start, stop)
+                filled, after = _copy(coding, words, after, model, targets, start, stop)
             if filled == _BAD:
                 return NEEDS_BITS if after > end else BAD_COPY, node, at, 0
         # The other two parts wait in `sources` to be merged in.
-        if filled < stop and layout.shortest_interval:
-            more, after = _intervals(layout, words, after, node, sources, filled, stop)
+        if filled < stop and coding.shortest_interval:
+            more, after = _intervals(coding, words, after, node, sources, filled, stop)
             filled = _merge(targets, start, filled, sources, more)
         if _BAD < filled < stop:
-            more, after = _residuals(layout, words, after, node, sources, filled, stop)
+            more, after = _residuals(coding, words, after, node, sources, filled, stop)
             filled = _merge(targets, start, filled, sources, more)
         if after > end or filled == _BAD:
             return NEEDS_BITS if after > end else BAD_SUCCESSOR, node, at, 0
@@ -89,15 +89,15 @@ def decode(
 
 @inlined
 def _copy(
-    layout: Layout, words: Words, at: int, model: tuple[int, int], out: Ids, filled: int, stop: int
+    coding: Coding, words: Words, at: int, model: tuple[int, int], out: Ids, filled: int, stop: int
 ) -> tuple[int, int]:
     """Blocks of the model's list are copied and skipped in turn. What is left is one more block."""
     source, end = model
-    count, at = read(words, at, layout.block_count, layout.little)
+    count, at = read(words, at, coding.block_count, coding.little)
     for block in range(count + 1):
         length = end - source
         if block < count:
-            length, at = read(words, at, layout.blocks, layout.little)
+            length, at = read(words, at, coding.blocks, coding.little)
             length += block > 0
         copied = 0 if block & 1 else length
         if source + length > end or filled + copied > stop:
@@ -110,17 +110,17 @@ def _copy(
 
 @inlined
 def _intervals(
-    layout: Layout, words: Words, at: int, node: int, out: Ids, filled: int, stop: int
+    coding: Coding, words: Words, at: int, node: int, out: Ids, filled: int, stop: int
 ) -> tuple[int, int]:
-    count, at = read(words, at, layout.intervals, layout.little)
+    count, at = read(words, at, coding.intervals, coding.little)
     end = 0
     for interval in range(count):
-        gap, at = read(words, at, layout.intervals, layout.little)
-        length, at = read(words, at, layout.intervals, layout.little)
-        length += layout.shortest_interval
+        gap, at = read(words, at, coding.intervals, coding.little)
+        length, at = read(words, at, coding.intervals, coding.little)
+        length += coding.shortest_interval
         first = end + gap + 1 if interval else node + _signed(gap)
         end = first + length
-        if first < 0 or end > layout.nodes or filled + length > stop:
+        if first < 0 or end > coding.nodes or filled + length > stop:
             return _BAD, at
         for step in range(length):
             out[np.uint64(filled + step)] = first + step
@@ -130,13 +130,13 @@ def _intervals(
 
 @inlined
 def _residuals(
-    layout: Layout, words: Words, at: int, node: int, out: Ids, filled: int, stop: int
+    coding: Coding, words: Words, at: int, node: int, out: Ids, filled: int, stop: int
 ) -> tuple[int, int]:
     successor = node
     for place in range(filled, stop):
-        gap, at = read(words, at, layout.residuals, layout.little)
+        gap, at = read(words, at, coding.residuals, coding.little)
         successor += gap + 1 if place > filled else _signed(gap)
-        if not 0 <= successor < layout.nodes:
+        if not 0 <= successor < coding.nodes:
             return _BAD, at
         out[np.uint64(place)] = successor
     return stop, at

@@ -22,7 +22,7 @@ BATCH_COLUMNS = ("query", *COLUMNS[:2])
 _GROUP_ROWS = 1 << 17
 
 
-class Rows(NamedTuple):
+class QueryRows(NamedTuple):
     """Of one query."""
 
     query: int
@@ -31,7 +31,7 @@ class Rows(NamedTuple):
     printed: Callable[[slice], Numbers]
 
 
-Append: TypeAlias = Callable[[Rows], None]
+Append: TypeAlias = Callable[[QueryRows], None]
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class BatchFile:
         csv = self.kind.format == "csv"
         delimiter = "," if csv else "\t"
 
-        def append(rows: Rows) -> None:
+        def append(rows: QueryRows) -> None:
             name = lines([label_column(self.queries, np.array([rows.query]), csv)], delimiter)
             prefix = bytes(name[:-1]) + delimiter.encode()
 
@@ -105,7 +105,7 @@ class BatchFile:
             waiting.clear()
             held = 0
 
-        def append(rows: Rows) -> None:
+        def append(rows: QueryRows) -> None:
             nonlocal held
             for block in slices(len(rows.nodes), _GROUP_ROWS):
                 nodes = rows.nodes[block]

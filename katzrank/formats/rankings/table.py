@@ -17,7 +17,7 @@ class Sink(Protocol):
     def write(self, data: bytes | memoryview, /) -> object: ...
 
 
-class Block(NamedTuple):
+class Entries(NamedTuple):
     """Some rows, with an entry each."""
 
     nodes: Ints
@@ -30,7 +30,7 @@ class Table:
     """`nodes` has an entry a row. The labels, names and scores have one a node."""
 
     nodes: Ints
-    block: Callable[[slice], Block]  # worked out when it is asked for, by any thread
+    block: Callable[[slice], Entries]  # worked out when it is asked for, by any thread
     labels: Labels
     names: Labels | None
     scores: Floats

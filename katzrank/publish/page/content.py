@@ -9,7 +9,7 @@ from typing import NamedTuple
 from katzrank.base.arrays import Ints
 from katzrank.certify.digits import digits_up
 from katzrank.certify.inflow import Inflow
-from katzrank.certify.ranks import Census, Place
+from katzrank.certify.ranks import Place, PlaceCounts
 from katzrank.publish.figures import tau_in_words
 from katzrank.publish.page.density import Density, density, rank_bins
 from katzrank.publish.page.names import Name, names_of
@@ -50,7 +50,7 @@ class Summary:
     leads: bool
     top: int
     bars: list[Entry]
-    census: Census
+    census: PlaceCounts
     shared: list[tuple[Place, list[Name]]]  # places near the top that several nodes have
     feeds: list[Feed]
     bound: float | None  # in two digits; None for a degree
