@@ -5,6 +5,7 @@ import threading
 from dataclasses import dataclass
 
 from katzrank.base.options import ReadOptions, Resources
+from katzrank.base.wording import spelt
 from katzrank.formats.graphs import read_graph
 
 
@@ -29,7 +30,7 @@ def drain(source):
     labels = list(reading.labels)
     nodes = range(len(labels)) if reading.renumbering is None else reading.renumbering
     arcs = [(labels[nodes[source]], labels[nodes[target]], *rest) for source, target, *rest in rows]
-    remarks = " ".join(reading.notes), " ".join(reading.doubts)
+    remarks = spelt(" ".join(reading.notes)), spelt(" ".join(reading.doubts))
     names = reading.names and list(reading.names)
     return Seen(
         arcs, labels, reading.undirected, reading.exact_weights, reading.facts, *remarks, names
