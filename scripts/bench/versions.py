@@ -13,7 +13,7 @@ from scripts.bench import processes
 from scripts.bench.cases import tell
 from scripts.bench.processes import PROJECT, Failed, Finished
 
-RELEASE = "f3793b0"  # 0.1.0
+RELEASE = "bf39eaf"
 
 
 @dataclass(frozen=True)

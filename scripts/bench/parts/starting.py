@@ -54,7 +54,7 @@ def first(bench: Bench) -> None:
         earliest, later = map(median, zip(*turns, strict=True))
         what = f"`{measure} {graph.name}`"
         bench.report.add("First runs", {"Run": what, "First, s": earliest, "Later, s": later})
-        bench.report.at_most(f"{what}: nothing compiled / a later run", earliest / later, 5)
+        bench.report.at_most(f"{what}: nothing compiled / a later run", earliest / later, 3)
     if not (graph := bench.settings.bvgraph):
         tell("the first run on a BVGraph is left out: name one with --bvgraph")
         return
@@ -66,7 +66,7 @@ def first(bench: Bench) -> None:
     ours, earlier = map(median, zip(*turns, strict=True))
     what, then = f"`pagerank {graph.name}`", bench.earlier.name
     bench.report.add("First runs", {"Run": what, "First, s": ours, f"{then}'s, s": earlier})
-    bench.report.at_most(f"{what}, nothing compiled: our time / {then}'s", ours / earlier, 0.5)
+    bench.report.at_most(f"{what}, nothing compiled: our time / {then}'s", ours / earlier, 1.25)
 
 
 def compiled(bench: Bench) -> None:
