@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from katzrank.base.arrays import Floats, Ids, Ints, Mask, frozen
-from katzrank.base.chunks import ROW_COST, pieces
+from katzrank.base.chunks import pieces
 from katzrank.base.threads import Team
 from katzrank.certify.system import look_ahead
 from katzrank.certify.ties import Recurrence
@@ -106,11 +106,11 @@ class _Colouring:
         )
         if successors is None:
             return active
-        work = self._offsets[self._nodes + 1] - self._offsets[self._nodes] + 2 * ROW_COST
+        work = self._offsets[self._nodes + 1] - self._offsets[self._nodes] + tuning.COLOURING_NODE
         budget = max(tuning.COLOURING_PASSES * int(work.sum()), tuning.COLOURING_LEAST)
         while len(movers) and budget > 0:
             active = self._divisible(successors.around(movers, one_step=True))
-            budget -= int(work[active].sum()) + 2 * tuning.CALL_COST
+            budget -= int(work[active].sum()) + tuning.COLOURING_ROUND
             movers = self._split(active)
         successors.allowed[:] = (self._sizes[self.colours] > 1) | (self.colours == _ZERO)
         return successors.around(movers)
@@ -133,17 +133,20 @@ class _Colouring:
         differs = signatures != self._latest[active]
         changed, signatures = active[differs], signatures[differs]
         self._latest[changed] = signatures
-        # The nodes whose signature is as it was keep their colour. If there are none, any part may.
         colours = self.colours[changed]
         np.subtract.at(self._sizes, colours, 1)
-        self._kept[colours] = signatures
-        moves = (
-            (self._sizes[colours] > 0) | (self._kept[colours] != signatures) | (colours == _ZERO)
+        _, firsts, parts, sizes = np.unique(
+            _paired(colours, signatures), return_index=True, return_inverse=True, return_counts=True
         )
-        parts, which = np.unique(_paired(colours[moves], signatures[moves]), return_inverse=True)
-        movers: Ints = changed[moves]
-        self.colours[movers] = self._used + which
-        self._used += len(parts)
+        # The nodes whose signature is as it was keep their colour. If there are none, the largest
+        # part does, as in Hopcroft's method, so that few nodes have to be looked at again.
+        by_size = firsts[sizes.argsort()]
+        self._kept[colours[by_size]] = signatures[by_size]
+        old = colours[firsts]
+        moves = (self._sizes[old] > 0) | (self._kept[old] != signatures[firsts]) | (old == _ZERO)
+        movers: Ints = changed[moves[parts]]
+        self.colours[movers] = self._used + (moves.cumsum() - 1)[parts[moves[parts]]]
+        self._used += int(np.count_nonzero(moves))
         np.add.at(self._sizes, self.colours[changed], 1)
         self._signatures.paint(movers, self.colours[movers])
         return movers

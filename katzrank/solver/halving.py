@@ -3,7 +3,6 @@
 The graph alone decides how far: the walks from all nodes must fit the default precision.
 """
 
-import math
 from bisect import bisect_left
 from fractions import Fraction
 
@@ -23,11 +22,10 @@ def halvings_for(layout: Layout, effort: Effort, alpha: Fraction, least: Fractio
     """0 if this α is usable. Otherwise the fewest after which no loosening is needed."""
 
     def fits(halvings: int) -> bool:
-        return (halved := alpha / 2**halvings) < 2 * least or _finest(
-            layout, effort, halved
-        ) <= _WANTED
+        halved = alpha / 2**halvings
+        return halved < 2 * least or _allows(layout, effort, halved, _WANTED)
 
-    if _finest(layout, effort, alpha) < USABLE:
+    if _allows(layout, effort, alpha, float(USABLE)):
         return 0
     enough = 1
     while not fits(enough):
@@ -35,16 +33,17 @@ def halvings_for(layout: Layout, effort: Effort, alpha: Fraction, least: Fractio
     return bisect_left(range(enough), True, enough // 2 + 1, key=fits)
 
 
-def _finest(layout: Layout, effort: Effort, alpha: Fraction) -> float:
-    """About the finest precision that can be certified for the walks from all nodes."""
+def _allows(layout: Layout, effort: Effort, alpha: Fraction, precision: float) -> bool:
+    """Whether this precision can be certified for the walks from all nodes, by an estimate."""
     matrix, walks = layout.matrix, WalkSums(Operator.whole(layout, effort, float(alpha)))
-    if not walks.solve(_ACCURACY):
-        return math.inf
-    finest = float(DEFAULT_UNITS) * matrix.largest(walks.sums)
+
+    def fit(share: float) -> bool:
+        return bool(walks.solve(_ACCURACY)) and share * matrix.largest(walks.sums) <= precision
+
+    if not fit(float(DEFAULT_UNITS)):
+        return False
     if not matrix.weight_error:
-        return finest
+        return True
     # Each arc of a walk adds the error in its weight, so walks count by their lengths.
     walks.go_on_from_each()
-    if not walks.solve(_ACCURACY):
-        return math.inf
-    return max(finest, _PROOF_SLACK * float(matrix.weight_error) * matrix.largest(walks.sums))
+    return fit(_PROOF_SLACK * float(matrix.weight_error))

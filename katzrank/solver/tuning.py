@@ -61,5 +61,6 @@ NEARBY_NODES = 1 << 16  # more are not worth a search of their own rows alone
 NEARBY_SHARE, NEARBY_ARCS = 1 / 8, (1 << 16, 1 << 22)  # past that, one pass over all is cheaper
 ALIKE = 1e-5  # of a score: the bounds would not part any two small ones
 COLOURING_PASSES, COLOURING_LEAST = 16, 1 << 29  # the budget: so many passes, or about a second
+COLOURING_NODE, COLOURING_ROUND = 64, 5 * CALL_COST  # what each costs beside the arcs
 MERGING_ROUNDS = 4
 SUCCESSORS_IN_MEMORY = 1 << 22  # arcs: more go to a file
