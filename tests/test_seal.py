@@ -7,10 +7,13 @@ import numpy as np
 import pytest
 
 import katzrank
+from katzrank.base.exchange import OneProcess
+from katzrank.certify.bounds import enclose
 from katzrank.certify.recall import recall_suitable
+from katzrank.certify.residual import ceiling
 from katzrank.certify.ties import Partition
 from katzrank.certify.top import Top
-from katzrank.certify.verdict import certify, prove
+from katzrank.certify.verdict import Grounds, certify, proof_of, prove
 from katzrank.engine import suitables
 from katzrank.solver import aims, scores
 from katzrank.solver.suitable import Found
@@ -37,6 +40,25 @@ def test_certified_scores_cannot_be_sorted(spoil, tmp_path, monkeypatch):
 
     monkeypatch.setattr(aims, "certify", sorting)
     assert "ValueError" in refusal(tmp_path)
+
+
+def test_certified_scores_cannot_be_collected_in_another_order(tmp_path, monkeypatch):
+    def sorting(proof, precision):
+        found = certify(proof, precision)
+        return found and found.collected(OneProcess(len(found.scores)), found.scores.argsort())
+
+    monkeypatch.setattr(aims, "certify", sorting)
+    assert "not of the question" in refusal(tmp_path)
+
+
+def test_an_enclosure_cannot_be_given_grounds(tmp_path, monkeypatch):
+    def unfinished(problem, suitable, proposals):
+        system, y = problem.systems[0], np.array(next(iter(proposals)).y)
+        found = enclose(system, suitable, (y, None), ceiling(system, y, np.zeros(len(y))), None)
+        return proof_of(None, Grounds(problem, suitable), found, True)
+
+    monkeypatch.setattr(scores, "prove", unfinished)
+    assert "only certify" in refusal(tmp_path)
 
 
 def test_a_coarser_precision_than_was_asked(tmp_path, monkeypatch):

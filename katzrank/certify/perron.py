@@ -72,7 +72,7 @@ def prove_perron(
         bracket = Bracket(SEAL, round_down(radius.low), round_up(radius.high))
     except UnboundedError:
         return None
-    return proof_of(Grounds(problem, radius=bracket, pin=pair.pin), scores, nonnegative=True)
+    return proof_of(SEAL, Grounds(problem, radius=bracket, pin=pair.pin), scores, nonnegative=True)
 
 
 def eigen_residual(product: Product, pair: Eigenpair) -> Floats:

@@ -111,10 +111,10 @@ class Certified(Sealed):
         return Certified(SEAL, self.scores, self.errors, *rest, self.grounds)
 
     def collected(self, exchange: Exchange, rows: Ints | slice = slice(None)) -> "Certified":
-        """These rows of every process, on the first one."""
+        """These rows of every process, on the first one. They no longer pass for the answer."""
         scores, errors = exchange.collect(self.scores[rows]), exchange.collect(self.errors[rows])
-        rest = self.precision, self.decimals, self.largest, self._bounds, self.grounds
-        return Certified(SEAL, scores, errors, *rest)
+        rest = self.precision, self.decimals, self.largest, self._bounds
+        return Certified(SEAL, scores, errors, *rest, self.grounds._replace(question=None))
 
 
 def require_grounds(proof: object, question: object, suitable: Suitable | None = None) -> None:
@@ -131,14 +131,14 @@ def prove(problem: Problem, suitable: Suitable, proposals: Iterable[Proposal]) -
         scores = problem.finish(*(_enclosed(system, suitable, offer) for system, offer in pairs))
     except UnboundedError:
         return None
-    return proof_of(Grounds(problem, suitable), scores, problem.nonnegative)
+    return proof_of(SEAL, Grounds(problem, suitable), scores, problem.nonnegative)
 
 
-def proof_of(grounds: Grounds, scores: Enclosure, nonnegative: bool) -> Proof | None:
+def proof_of(seal: object, grounds: Grounds, scores: Enclosure, nonnegative: bool) -> Proof | None:
     radius, bound, largest = scores.extent()
     if not math.isfinite(bound + largest):
         return None
-    return Proof(SEAL, grounds, scores, nonnegative, radius, bound, largest)
+    return Proof(seal, grounds, scores, nonnegative, radius, bound, largest)
 
 
 def certify(proof: Bounded, precision: Fraction) -> Certified | None:

@@ -14,7 +14,7 @@ from katzrank.certify.problem import Problem
 from katzrank.engine.starting import Checkpoints, joined_start, takes_head_start
 from katzrank.engine.statement import Statement
 from katzrank.engine.suitables import Candidate
-from katzrank.engine.task import Answer, Enough, Outcome, UnusableError
+from katzrank.engine.task import Answer, Outcome, Sufficient, UnusableError
 from katzrank.engine.workspace import Workspace
 from katzrank.measures.options import WIDEST
 from katzrank.solver.aims import MissedError
@@ -26,7 +26,7 @@ from katzrank.solver.suitable import HeadStart
 
 class LinearRun:
     @np.errstate(all="ignore")
-    def __init__(self, space: Workspace, enough: Enough | None = None) -> None:
+    def __init__(self, space: Workspace, enough: Sufficient | None = None) -> None:
         self._enough = enough
         self._space, self._statement = space, Statement(space)
         self._choices = self._statement.alphas()

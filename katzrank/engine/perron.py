@@ -17,7 +17,7 @@ from katzrank.certify.ties import Recurrence
 from katzrank.certify.verdict import Certified
 from katzrank.engine.starting import Checkpoints, joined_start
 from katzrank.engine.statement import EVERY_CERTIFICATE, require_fit
-from katzrank.engine.task import Enough, Outcome, Task
+from katzrank.engine.task import Outcome, Sufficient, Task
 from katzrank.engine.workspace import Workspace
 from katzrank.measures.perron import Perron
 from katzrank.solver.loop import Aim, Attempt
@@ -31,9 +31,14 @@ _REFUSALS = {
         "spectral radius, as far as doubles can tell. Rank one part alone, or try katz, which has "
         "one answer."
     ),
+    Rivalry.HUBS: (
+        "the scores are not proven unique: no chain of shared neighbours joins {}, and their parts "
+        "of the graph have the same largest singular value, as far as doubles can tell. Try "
+        "pagerank or katz, which have one answer."
+    ),
     Rivalry.SIDES: (
-        "the scores are not proven unique: the graph is undirected and bipartite, so either side "
-        "can take any share of them, as with those of {}. Try eigenvector or katz."
+        "the scores are not proven unique: the graph is undirected and bipartite around {}, so "
+        "either side can take any share of them. Try eigenvector or katz."
     ),
     Rivalry.PLACES: (
         "no bound was reached: the parts of the graph around {} are joined so loosely, and have so "
@@ -86,7 +91,7 @@ def perron_task(space: Workspace, measure: Perron, trust: bool = True) -> Perron
     return PerronTask(space, problem, None, recurrence, proposer, effort, checkpoints)
 
 
-def perron_outcome(space: Workspace, measure: Perron, enough: Enough | None = None) -> Outcome:
+def perron_outcome(space: Workspace, measure: Perron, enough: Sufficient | None = None) -> Outcome:
     task = perron_task(space, measure)
     try:
         answer = task.answer(enough)

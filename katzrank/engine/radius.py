@@ -12,11 +12,12 @@ from katzrank.certify.collatz import UNKNOWN, Bracket, bracket_radius
 from katzrank.certify.rayleigh import rayleigh_bracket
 from katzrank.certify.recall import recall_bracket
 from katzrank.engine.workspace import Workspace
+from katzrank.solver import tuning
 from katzrank.solver.effort import Effort
 
-Outcome = TypeVar("Outcome")
+Found = TypeVar("Found")
 
-ALONE = 2**23  # arcs up to which the first process works alone, since only it can factorise
+UNSHARED = 2**23  # arcs up to which the first process works alone, since only it can factorise
 
 
 class SpectralRadius:
@@ -54,11 +55,11 @@ class SpectralRadius:
         return self._run(partial(_narrow, patient=patient), enough, "bounding the spectral radius")
 
     def _run(
-        self, search: Callable[[Workspace, Enough, Effort], Outcome], enough: Enough, phase: str
-    ) -> Outcome:
+        self, search: Callable[[Workspace, Enough, Effort], Found], enough: Enough, phase: str
+    ) -> Found:
         space = self._space
         space.resources.observer(Progress(phase, unit="sweeps"))
-        if space.exchange.whole or space.graph.arcs + space.graph.nodes > ALONE:
+        if space.exchange.whole or space.graph.arcs + space.graph.nodes > UNSHARED:
             return search(space, enough, space.effort(phase, Strategy()))
         alone = Workspace.whole(space.graph, space.measure, space.resources, space.strategy)
         return space.exchange.lead(lambda: search(alone, enough, alone.effort(phase, Strategy())))
@@ -69,7 +70,10 @@ def _estimate(space: Workspace, enough: Enough, effort: Effort) -> Bounds:
         return sums
     from katzrank.solver.spectral.radius import estimate
 
-    return estimate(space.layout, sums, enough, effort)
+    found = estimate(space.layout, sums, enough, effort)
+    if 0 < found.upper < tuning.FAINT * sums.upper < math.inf:
+        return _narrow(space, enough, effort, patient=True).bounds
+    return found
 
 
 def _column_sums(space: Workspace) -> Bounds:

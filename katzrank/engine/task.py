@@ -28,7 +28,7 @@ from katzrank.store.scratch import empty_on_disk
 
 SomeProposer = TypeVar("SomeProposer", bound=Proposer, covariant=True)
 # Whether these scores will do. If not, they are made finer for as long as that is cheap.
-Enough: TypeAlias = Callable[[Certified, TieProver | None], bool]
+Sufficient: TypeAlias = Callable[[Certified, TieProver | None], bool]
 
 
 class UnusableError(NotCertifiedError):
@@ -79,7 +79,7 @@ class Task(Generic[SomeProposer]):
         return attempt
 
     @np.errstate(all="ignore")
-    def answer(self, enough: Enough | None = None, coarsest: Fraction | None = None) -> Answer:
+    def answer(self, enough: Sufficient | None = None, coarsest: Fraction | None = None) -> Answer:
         """Scores within the measure's precision, and finer if its top or `enough` asks for that."""
         measure, effort = self.space.measure, self.effort
         effort.observer(Progress(effort.phase, unit="sweeps"))

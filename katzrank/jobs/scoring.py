@@ -8,7 +8,7 @@ from typing import Any
 from katzrank.base.options import Resources
 from katzrank.base.question import Strategy
 from katzrank.engine.linear import LinearRun
-from katzrank.engine.task import Enough, Outcome
+from katzrank.engine.task import Outcome, Sufficient
 from katzrank.engine.workspace import Workspace
 from katzrank.graphs.opening import Graph
 from katzrank.measures.measure import Measure
@@ -27,7 +27,7 @@ def score_in(space: Workspace) -> Iterator[Ranking]:
     return map(partial(as_ranking, space), outcomes(space))
 
 
-def outcomes(space: Workspace, enough: Enough | None = None) -> Iterator[Outcome]:
+def outcomes(space: Workspace, enough: Sufficient | None = None) -> Iterator[Outcome]:
     if isinstance(space.measure, Perron):
         from katzrank.engine.perron import perron_outcome
 

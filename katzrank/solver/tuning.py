@@ -53,6 +53,7 @@ LANCZOS_BYTES, LANCZOS_VECTORS = 2**27, 10  # kept, whichever is more: each save
 PRUNING_STEPS = 32  # enough to part components whose radii differ by a thousandth
 SHIFTS = 200  # of inverse iteration: bisection over the range of doubles takes sixty
 WALKS_BACK = 8  # passes that look for a pin; a poor one is moved later
+FAINT = 1e-7  # of the largest out-weight: rounding can hide a smaller ρ from Arnoldi
 TWINS = 1e-9  # radii this near are to blame if there is no proof
 ASK_AFTER = 48, 4_096  # sweeps after which ρ is bounded, briefly and then in earnest
 

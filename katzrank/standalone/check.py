@@ -270,6 +270,7 @@ def read_arcs(table: Table, witness: Witness, entries: bool) -> Matrix:
     weighted = "weight" in witness.fields
     columns = [witness.fields.get(end, "") for end in ENDS[: 2 + weighted]]
     witness.question["columns"] = ", ".join(map("{!r} for the {}".format, columns, ENDS))
+    witness.question["columns"] += "" if weighted else ", and each row weighs 1"
     names = next(lines) if witness.choice("header", "no", "yes") == "yes" else []
     if names and all(name in table.comment and name not in names for name in columns):
         lines, names = chain([names], lines), table.comment  # the header is the comment above

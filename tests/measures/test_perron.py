@@ -214,3 +214,21 @@ def test_hits_says_when_the_squares_of_the_weights_are_past_doubles(power, tmp_p
     else:
         with pytest.raises(katzrank.NotCertifiedError, match="Scale them all"):
             check(graph, tmp_path, "authority")
+
+
+def test_hits_blames_the_sides_of_a_bipartite_component():
+    star, triangle = [("hub", leaf) for leaf in "abcdefg"], [(1, 2), (2, 3), (3, 1)]
+    graph = katzrank.open_graph([*star, *triangle], undirected=True)
+    with graph, pytest.raises(katzrank.NotCertifiedError, match="bipartite around"):
+        katzrank.hits(graph)
+
+
+def test_hits_blames_a_cycle_for_sharing_no_neighbours():
+    with pytest.raises(katzrank.NotCertifiedError, match="no chain of shared neighbours"):
+        katzrank.hits([(0, 1), (1, 2), (2, 0)])
+
+
+def test_the_default_alpha_of_a_cycle_whose_weights_lie_far_apart():
+    """ρ is the cube root of 100."""
+    arcs = [(0, 1, 1e-8), (1, 2, 1e-4), (2, 0, 1e14)]
+    assert katzrank.katz(arcs, fraction=0.5, precision=1e3).certificate.alpha == 0.107

@@ -54,7 +54,7 @@ class Correction:
         return vector
 
 
-Method = Callable[[Operator, Floats, Floats, Floats], Iterator[Norms]]
+Krylov = Callable[[Operator, Floats, Floats, Floats], Iterator[Norms]]
 
 
 def conjugate_gradients(

@@ -298,7 +298,7 @@ class BlockSolver:
         fits = self.operator.fits(krylov.BYTES_A_NODE - anderson.BYTES_A_NODE)
         return fits and self.goal.norm is not RELATIVE and self._affords(3)
 
-    def by_krylov(self, method: krylov.Method) -> Iterator[Norms]:
+    def by_krylov(self, method: krylov.Krylov) -> Iterator[Norms]:
         return method(self.operator, self.b, self.y, self.goal.norm.doubles())
 
     def by_factors(self) -> Iterator[Norms]:

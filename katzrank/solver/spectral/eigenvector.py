@@ -34,7 +34,8 @@ _LAST_STAGE = np.uint32(2**32 - 1)
 
 class Rivalry(Enum):
     COMPONENTS = auto()  # they have the same radius, as far as doubles can tell
-    SIDES = auto()  # of an undirected bipartite graph, for HITS
+    HUBS = auto()  # the same for HITS, whose components are joined by shared neighbours
+    SIDES = auto()  # of an undirected bipartite component, for HITS
     PLACES = auto()  # in one component: the vector is unique, but too sensitive to be proven
 
 
@@ -152,7 +153,7 @@ class PerronProposer:
 
     def _ever_stronger(self, start: Floats | None) -> Iterator[PinnedVector]:
         """For each approximation, up to two pins, and for each pin ever finer majorants."""
-        self._refuse_sides()
+        self._refuse_sides(np.flatnonzero(self.operator.live()))
         for found in self._approximations(start):
             x = found.vector()
             if not _is_borne_out(found, x):
@@ -199,10 +200,9 @@ class PerronProposer:
             yield from itertools.islice(search.approximations(operator, start), 1)
         yield from search.approximations(operator)
 
-    def _refuse_sides(self) -> None:
-        """In an undirected bipartite graph, each side of a component has the other's radius."""
+    def _refuse_sides(self, rows: Ints) -> None:
+        """In an undirected bipartite component, each side has the other's radius."""
         operator, (offsets, predecessors, *_) = self.operator, self.operator.matrix.rows
-        rows = np.flatnonzero(operator.live())
         if not operator.transpose or (offsets[rows] == offsets[rows + 1]).any():
             return
         across = predecessors[offsets[rows]].astype(np.int64)
@@ -214,7 +214,7 @@ class PerronProposer:
         """A row of the dominant component, and its radius."""
         rows, radii = _peaks(found, x)
         if len(rivals := rows[radii >= radii.max() * (1 - FINEST / 8)]) > 1:
-            raise self._rivals(Rivalry.COMPONENTS, rivals)
+            raise self._equals(rivals)
         return int(rivals[0]), float(radii.max())
 
     def _dominant(self, found: Approximation, peak: int, value: float) -> Dominant | None:
@@ -252,8 +252,12 @@ class PerronProposer:
             if _is_borne_out(found, x):
                 if decides(found.bounds):
                     return None
-                raise self._rivals(Rivalry.COMPONENTS, np.append(peak, _peaks(found, x)[0]))
+                raise self._equals(np.append(peak, _peaks(found, x)[0]))
         return None
+
+    def _equals(self, rows: Ints) -> RivalsError:
+        self._refuse_sides(rows)
+        return self._rivals(Rivalry.HUBS if self.operator.transpose else Rivalry.COMPONENTS, rows)
 
     def _rivals(self, kind: Rivalry, rows: Ints) -> RivalsError:
         return RivalsError(kind, sorted(map(self.operator.layout.node, rows.tolist())))
