@@ -43,7 +43,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Top:
+class FirstRows:
     """The first rows of a table, told apart."""
 
     body: list[Row]
@@ -110,22 +110,24 @@ def recurs(first: Row, below: Iterable[Row], labels: int = 2) -> bool:
     return any(own.intersection(row.cells[:labels]) for row in below if row.cells != first.cells)
 
 
-def top_of_listing(rows: list[Row], named: Callable[[list[str]], bool]) -> Top:
+def top_of_listing(rows: list[Row], named: Callable[[list[str]], bool]) -> FirstRows:
     """Of a table with a row for each node. Only lines of one cell can be titles above it."""
     wide = next((at for at, row in enumerate(rows[:_MOST_TITLES]) if row.filled > 1), 0)
     for at in (wide, 0) if rows else ():
         if named(rows[at].cells) or (not at and heads(rows[0], rows[1:], labels=1)):
-            return Top(rows[at + 1 :], rows[at], rows[:at])
-    return Top(rows)
+            return FirstRows(rows[at + 1 :], rows[at], rows[:at])
+    return FirstRows(rows)
 
 
-def marked_top(head: Head, rows: list[Row], dialect: Dialect, options: ReadOptions) -> Top | None:
+def marked_top(
+    head: Head, rows: list[Row], dialect: Dialect, options: ReadOptions
+) -> FirstRows | None:
     """A header that is underlined, or is written as the last comment: "# source target weight"."""
     first, below, width = rows[0], rows[1:], usual_width(rows)
     underlined = any(it.number == first.line.number + 1 and it.is_rule for it in head.lines)
     underlined &= first.is_wordy and len(first.cells) == width
     if underlined and not recurs(first, below, width):
-        return Top(below, first)
+        return FirstRows(below, first)
     comments = [it for it in head.opening if not it.is_rule]
     if not comments or names_columns(first.cells, options):
         return None
@@ -139,22 +141,22 @@ def marked_top(head: Head, rows: list[Row], dialect: Dialect, options: ReadOptio
         evident = any(map(WEIGHT.fullmatch, cells[2:]))
         evident |= tabular and not at and heads(Row(line, cells), rows, labels=2)
         if len(cells) == width and (names_columns(cells, options) or (unrivalled and evident)):
-            return Top(rows, Row(line, cells))
+            return FirstRows(rows, Row(line, cells))
     return None
 
 
 def top_of_arcs(
     name: str, rows: list[Row], options: ReadOptions, account: Account, keys: Sequence[str] = ()
-) -> Top:
+) -> FirstRows:
     """Of a table with a row for each arc. `keys` are the titles in its folders' names."""
     if options.header is False or not rows:
-        return Top(rows)
+        return FirstRows(rows)
     rows = _with_row_title(rows)
     stated = options.header or set(titles_given(options)) - set(keys)
     for at, row in enumerate(rows[:_MOST_TITLES]):
         telling = not names_columns(keys, options) or any(map(WEIGHT.fullmatch, row.cells))
         if telling and names_columns([*row.cells, *keys], options):
-            top = Top(rows[at + 1 :], row, rows[:at])
+            top = FirstRows(rows[at + 1 :], row, rows[:at])
             if not stated:
                 _check_named(name, top, row, account)
             return _with_titles_entered(top, account)
@@ -162,12 +164,12 @@ def top_of_arcs(
     above, first, below = rows[:count], rows[count], rows[count + 1 :]
     if not (stated or heads(first, below, labels=2)):
         _doubt_first_arc(first, below, account)
-        return _with_titles_entered(Top([first, *below], None, above), account)
+        return _with_titles_entered(FirstRows([first, *below], None, above), account)
     if not stated:
         account.note(_taken_for_header(first))
     elif all(map(INTEGER.fullmatch, first.cells)):
         account.note(f"Skipped {first} as the header.")
-    return _with_titles_entered(Top(below, first, above), account)
+    return _with_titles_entered(FirstRows(below, first, above), account)
 
 
 def _with_row_title(rows: list[Row]) -> list[Row]:
@@ -181,7 +183,7 @@ def _with_row_title(rows: list[Row]) -> list[Row]:
     return rows
 
 
-def _with_titles_entered(top: Top, account: Account) -> Top:
+def _with_titles_entered(top: FirstRows, account: Account) -> FirstRows:
     if top.above:
         more = f" and {len(top.above) - 1} more" if len(top.above) > 1 else ""
         account.pass_over(Harmless.TITLES, f"{top.above[0]}{more}")
@@ -192,7 +194,7 @@ def _taken_for_header(row: Row) -> str:
     return f"Took {row} for a header. Give `--no-header` if it is an arc, else `--header`."
 
 
-def _check_named(name: str, top: Top, header: Row, account: Account) -> None:
+def _check_named(name: str, top: FirstRows, header: Row, account: Account) -> None:
     titles = header.cells
     body = [row for row in top.body if row.cells != titles]
     apart = top.above and header.line.number > top.above[-1].line.number + 1

@@ -28,9 +28,9 @@ _AS_ARCS = "If only the first two cells of a line matter, give `--format edges`.
 
 
 @dataclass(frozen=True)
-class Layout:
+class TextLayout:
     dialect: Dialect
-    top: headers.Top
+    top: headers.FirstRows
     titles: tuple[str, ...]  # of every column; empty where there is none
     declared: Declarations
 
@@ -61,7 +61,7 @@ class Layout:
 
 def guess_layout(
     head: Head, options: ReadOptions, account: Account, keys: Sequence[str]
-) -> Layout | None:
+) -> TextLayout | None:
     """None if there are no rows. `keys` are the titles of the columns in its folders' names."""
     tagged = [it for it in head.opening if not it.is_comment]
     plain = head.plain or tagged * (options.header is False)
@@ -75,7 +75,9 @@ def guess_layout(
         # An attribute that is asked for may turn up only further down.
         titles = ("", "", *dict.fromkeys([*names, *titles_given(options)]))
         dialect = replace(dialect, delimiter=delimiter, fewest=2, tail=2)
-        return Layout(dialect, headers.Top(list(map(headers.Row, plain, ends))), titles, declared)
+        return TextLayout(
+            dialect, headers.FirstRows(list(map(headers.Row, plain, ends))), titles, declared
+        )
 
     texts = [line.text for line in plain if line.text.strip(',;|\t "')]
     delimiter = stated or guess_delimiter(texts, lambda it: names_columns(it, options), quote)
@@ -93,23 +95,23 @@ def guess_layout(
     if not (stated or top.header):
         doubt_delimiter([row.line.text for row in top.body], dialect, account)
     titles = (*top.titles, *[""] * (max(width, 3 * declared.multigraph) - len(top.titles)))
-    layout = Layout(dialect, top, titles, declared)
+    layout = TextLayout(dialect, top, titles, declared)
     return replace(layout, dialect=_with_widths(head.name, layout, account))
 
 
-def later_layout(first: Layout, head: Head, account: Account, part: Part) -> Layout | None:
+def later_layout(first: TextLayout, head: Head, account: Account, part: Part) -> TextLayout | None:
     """A part either has a header of its own, or goes on where the last one stopped."""
     options = account.options
     if not (rows := headers.rows_of(head.plain, first.dialect)):
         return None
     row, keys = rows[0], list(part.partition)
-    going_on = replace(first, top=headers.Top(rows))
+    going_on = replace(first, top=headers.FirstRows(rows))
     if header := first.top.header:
         marked = [
             headers.Row(it, header.cells) for it in head.opening if it.text == header.line.text
         ]
         if marked or row.cells == header.cells or row.line.text == header.line.text:
-            return replace(going_on, top=headers.Top(rows[not marked :], (*marked, row)[0]))
+            return replace(going_on, top=headers.FirstRows(rows[not marked :], (*marked, row)[0]))
         if names_columns(row.cells, options):
             alike = replace(options, delimiter=first.dialect.delimiter)
             return guess_layout(head, alike, account, keys)
@@ -132,7 +134,7 @@ def later_layout(first: Layout, head: Head, account: Account, part: Part) -> Lay
     return going_on
 
 
-def doubt_row_count(layout: Layout, rows: int, alone: bool, account: Account) -> None:
+def doubt_row_count(layout: TextLayout, rows: int, alone: bool, account: Account) -> None:
     """What the number of rows says against the reading, once all are read."""
     announced = layout.declared.rows or 0
     if rows < announced and 2 * rows != announced and alone and account.options.format != "edges":
@@ -159,7 +161,7 @@ def doubt_row_count(layout: Layout, rows: int, alone: bool, account: Account) ->
 
 
 def with_comments_told(
-    layout: Layout, columns: Columns, head: Head, account: Account
+    layout: TextLayout, columns: Columns, head: Head, account: Account
 ) -> tuple[Dialect, Line | None]:
     """The dialect, and the last line above the rows. Among words, `#tag,user` is an arc."""
     options = account.options
@@ -201,7 +203,7 @@ def taken_for_comment(place: str, comment: str) -> str:
     )
 
 
-def _width(top: headers.Top, options: ReadOptions) -> int:
+def _width(top: headers.FirstRows, options: ReadOptions) -> int:
     if top.header is None:
         # If some row has a column that was asked for, the rows that lack it are at fault.
         asked = max(map(int, filter(is_position, columns_given(options))), default=0)
@@ -213,7 +215,7 @@ def _width(top: headers.Top, options: ReadOptions) -> int:
     return max(len(top.titles), headers.usual_width(top.body) if untitled else 0)
 
 
-def _with_widths(name: str, layout: Layout, account: Account) -> Dialect:
+def _with_widths(name: str, layout: TextLayout, account: Account) -> Dialect:
     """How many cells a row may have, and what to advise for one that has not."""
     dialect, top, declared, width = layout.dialect, layout.top, layout.declared, len(layout.titles)
     # Where the weights are settled by the file's word, what follows them does not matter.

@@ -14,7 +14,7 @@ from katzrank.formats.cells.numbers import INTEGER, NUMBER
 from katzrank.formats.faults import shown
 from katzrank.formats.guessing import delimiters
 from katzrank.formats.guessing.delimiters import WHOLE, Knows
-from katzrank.formats.guessing.headers import Row, Top, cells_in, rows_of, top_of_listing
+from katzrank.formats.guessing.headers import FirstRows, Row, cells_in, rows_of, top_of_listing
 from katzrank.formats.guessing.samples import Contents, Kind
 from katzrank.formats.guessing.titles import (
     ID_TITLES,
@@ -37,7 +37,7 @@ _UNTITLED = "0", "x"  # what pandas and R call a column that has no title
 @dataclass(frozen=True)
 class Listing:
     delimiter: str
-    top: Top
+    top: FirstRows
 
     @cached_property
     def titles(self) -> list[str]:
@@ -88,7 +88,7 @@ def guess_listing(
     untitled = texts[:1] == ['"x"'] or (texts[:1] == ["0"] and bool(numbers) and not any(numbers))
     top = top_of_listing(rows, lambda cells: len(cells) == 1 and (untitled or names_nodes(cells)))
     is_node = len(top.titles) > 1 and knows(top.titles[:1]).any()
-    return Listing(delimiter, Top(rows) if is_node else top)
+    return Listing(delimiter, FirstRows(rows) if is_node else top)
 
 
 def table_of_nodes(

@@ -16,7 +16,7 @@ from katzrank.formats.containers.bundle import parts_of
 from katzrank.formats.containers.decoding import open_text
 from katzrank.formats.faults import RowFault, located, shown
 from katzrank.formats.guessing.delimiters import WHOLE
-from katzrank.formats.guessing.headers import Top
+from katzrank.formats.guessing.headers import FirstRows
 from katzrank.formats.guessing.listings import Listing, guess_listing, table_of_names
 from katzrank.formats.guessing.samples import Contents
 from katzrank.formats.nodes.order import joined
@@ -38,7 +38,7 @@ def read_names(path: str | Path, labels: Labels, encoding: str | None = None) ->
         names = by_line(block, names) if id_column is None else names
         return (Texts.of([]) if id_column is None else ids.to_texts()), names.to_texts()
 
-    listing, places, pieces = Listing(WHOLE, Top([])), Places(), []
+    listing, places, pieces = Listing(WHOLE, FirstRows([])), Places(), []
     for part in parts_of(Path(path)):
         with open_text(part, encoding) as stream:
             head = read_head(stream, markers="")

@@ -9,7 +9,7 @@ from katzrank.formats.cells.numbers import INTEGER
 from katzrank.formats.containers.bundle import parts_of
 from katzrank.formats.containers.decoding import open_text
 from katzrank.formats.guessing.delimiters import WHOLE
-from katzrank.formats.guessing.headers import Top
+from katzrank.formats.guessing.headers import FirstRows
 from katzrank.formats.guessing.listings import Listing, guess_listing, table_of_nodes
 from katzrank.formats.intake import Intake
 from katzrank.formats.nodes.numbering import ByLabel
@@ -23,7 +23,7 @@ def add_nodes(intake: Intake) -> None:
     """A part without a header goes on below that of the part before."""
     options, stated = intake.options, Dialect.stated_in(intake.options)
     has_texts = isinstance(intake.numbering, ByLabel) and intake.numbering.has_texts
-    table, column = Listing(WHOLE, Top([])), 0
+    table, column = Listing(WHOLE, FirstRows([])), 0
 
     def parse(block: Block) -> Keys:
         return keys_of(split_columns(block, dialect, [column])[0][0], "node")

@@ -19,7 +19,7 @@ from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.faults import refuse_first, shown
 from katzrank.formats.guessing.columns import Columns
 from katzrank.formats.guessing.layout import (
-    Layout,
+    TextLayout,
     doubt_row_count,
     guess_layout,
     later_layout,
@@ -56,7 +56,7 @@ class EdgeLists:
         self._intake, self._account = intake, intake.account
         self._markers = Dialect.stated_in(intake.options).markers
         self._tally = _Tally(intake.account)
-        self._first: Layout | None = None
+        self._first: TextLayout | None = None
         # Parts of one line, the same in each: only a later part can tell if that is a header.
         self._waiting: list[tuple[TextStream, Head, Part]] = []
 
@@ -94,7 +94,7 @@ class EdgeLists:
                 yield from self._part_batches(stream, head)
         intake.part = current
 
-    def _begin(self, head: Head, header: bool = False) -> Layout | None:
+    def _begin(self, head: Head, header: bool = False) -> TextLayout | None:
         intake = self._intake
         options = replace(intake.options, header=True) if header else intake.options
         keys = list(intake.part.partition)
@@ -154,7 +154,9 @@ class _Parsed:
 class _Lines:
     """The lines of one text, once its layout is known."""
 
-    def __init__(self, layout: Layout, columns: Columns, intake: Intake, tally: "_Tally") -> None:
+    def __init__(
+        self, layout: TextLayout, columns: Columns, intake: Intake, tally: "_Tally"
+    ) -> None:
         self._layout, self._intake, self._tally = layout, intake, tally
         declared = layout.declared
         # In a multigraph, and for NetworkX, an arc that states no weight has weight 1.
