@@ -46,8 +46,8 @@ def load_vector(
     resources: Resources | None = None,
 ) -> tuple[Floats, dict[str, Any]]:
     """The vector in node order, and what the certificate says of it."""
-    if resources and not signed and _runs_one_way(graph):
-        resources.observer(Note(_ONE_WAY))
+    if resources and not signed:
+        note_one_way(graph, resources)
     if isinstance(vector, NodeList):
         return _load_seeds(graph, vector.path)
     read = read_values(vector, what, graph.nodes, resources)
@@ -127,11 +127,12 @@ def has_node(graph: Graph, node: Hashable) -> bool:
     return isinstance(graph.labels, Objects) and node in graph.labels.positions
 
 
-def _runs_one_way(graph: Graph) -> bool:
-    """Whether no node is both a source and a target, as in a two-mode graph that is directed."""
+def note_one_way(graph: Graph, resources: Resources) -> None:
+    """If no node is both a source and a target, as in a two-mode graph that is directed."""
     store = graph.store
     has_predecessors = store.offsets[1:] > store.offsets[:-1]
-    return store.arcs > 1 and not (has_predecessors & ~store.dangling).any()
+    if store.arcs > 1 and not (has_predecessors & ~store.dangling).any():
+        resources.observer(Note(_ONE_WAY))
 
 
 def _typed_values(numbers: list[Any]) -> tuple[Floats, bool]:
