@@ -16,7 +16,7 @@ from katzrank.formats.guessing.members import select_in_folder
 from katzrank.formats.registry import DELIMITED, FORMAT_NAMES, FORMATS, format_named
 
 # Part of every key of the cache. Raise it when some file comes to be read or doubted otherwise.
-REVISION = 2
+REVISION = 3
 
 
 def input_files(source: str | Path, options: ReadOptions) -> list[Path] | None:

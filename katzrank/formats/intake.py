@@ -21,6 +21,7 @@ from katzrank.formats.guessing.columns import Columns, choose_columns
 from katzrank.formats.guessing.evidence import judge_columns
 from katzrank.formats.guessing.labels import doubts_about
 from katzrank.formats.guessing.samples import Sample
+from katzrank.formats.guessing.totals import LastRow
 from katzrank.formats.nodes import numbering
 
 if TYPE_CHECKING:
@@ -48,6 +49,7 @@ class Intake:
         self.edge_lists: EdgeLists | None = None
         self.blank_nodes = np.empty(0, np.int64)
         self._table: tuple[Columns, Sample] | None = None
+        self._last_row = LastRow()
         self._remembered = np.empty(0, np.int64)
 
     @property
@@ -123,6 +125,8 @@ class Intake:
             self.promise.see(sources, targets)
         batch = ArcBatch(self.number(sources), self.number(targets, is_target=True), weights)
         self.account.see(batch)
+        if self._table and len(sources):
+            self._last_row.see(sources, targets, batch)
         return batch
 
     def with_mirrors(self, batch: ArcBatch, two_way: Mask) -> ArcBatch:
@@ -133,6 +137,8 @@ class Intake:
 
     def finish(self, name: str) -> Reading:
         self._judge_table(full=False)
+        if self._table:
+            self._last_row.judge(*self._table, self.account)
         if self.filter.conditions:
             self.filter.report(name, self.account)
             self.facts["rows_filtered_out"] = self.filter.dropped

@@ -85,7 +85,7 @@ def choose_columns(sample: Sample, account: Account, place: str) -> Columns:
     filled = [at for at in sample.columns if not _is_margin(sample, at)]
     directions = {at: words for at in filled if (words := _two_way_words(sample, at)) is not None}
     free = [at for at in filled if at not in directions and at not in weights]
-    if len(free) > 2 and is_row_name(sample, free[0]):
+    while len(free) > 2 and is_row_name(sample, free[0]):
         del free[0]
 
     named = sample.ends or ends_in_header(titles, free)
@@ -133,9 +133,13 @@ def says_undirected(title: str, value: Any) -> bool:
 
 
 def is_row_name(sample: Sample, column: int) -> bool:
-    """Whether it is the first column below a title like that of pandas' index."""
-    named = any(sample.titles) and ROW_NAME.fullmatch(sample.titles[column])
-    return bool(named) and column == sample.columns[0]
+    """Whether it leads the columns, titled like pandas' index. Each saving may add one more."""
+    before = sample.columns[: sample.columns.index(column)]
+    if before and not sample.titles[column]:
+        return False
+    return any(sample.titles) and all(
+        ROW_NAME.fullmatch(sample.titles[at]) for at in (*before, column)
+    )
 
 
 def _is_margin(sample: Sample, column: int) -> bool:

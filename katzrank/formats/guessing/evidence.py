@@ -20,6 +20,7 @@ from katzrank.formats.guessing.titles import (
     DIRECTION,
     are_people_and_things,
     are_twins,
+    named_ends,
     only_splits,
 )
 
@@ -29,6 +30,8 @@ _SLIGHT = 0.1  # an overlap that columns of unrelated numbers seldom reach
 _CHANCE = 2  # labels that small numbers in two columns may share by accident
 _MOST_COMPARED = 16  # columns
 _FEW = 20  # words; more are still few beside ten times as many labels in the other column
+_SCALE = 10  # values, as ratings, classes and small counts have
+_COUNTS, _TIME = "counts the rows", "looks like a time"
 _ROW_KEY = re.compile(r"id|key|no|nr", re.IGNORECASE)
 _WAYS = {"in", "out", "incoming", "outgoing", "inbound", "outbound", "forward", "backward"}
 _WAYS |= {"reverse", "reversed", "<-", "<--", "->", "-->", "<->", "directed", *TWO_WAY}
@@ -106,9 +109,9 @@ def _judge_ends(columns: Columns, sample: Sample, account: Account) -> None:
 def _objection(columns: Columns, sample: Sample, own: _Pair) -> _Objection | None:
     rivals = _rivals(columns, sample)
 
-    def best_pair(without: int | None = None) -> _Pair:
-        others = rivals or (columns.spare[:1] if without is not None else ())
-        among = [at for at in sample.columns if at in (*own.columns, *others) and at != without]
+    def best_pair(without: Sequence[int] = ()) -> _Pair:
+        others = rivals or columns.spare[: len(without)]
+        among = [at for at in sample.columns if at in (*own.columns, *others) and at not in without]
         named = set(own.columns) - set(columns.guessed)
         pairs = [_Pair.of(sample, *it) for it in combinations(among, 2) if named <= set(it)]
         return max(pairs, key=lambda pair: pair.overlap * pair.shared, default=own)
@@ -121,12 +124,18 @@ def _objection(columns: Columns, sample: Sample, own: _Pair) -> _Objection | Non
     numeric = sum(it.kind in (Kind.INTEGER, Kind.FRACTION) for it in sample.contents)
     if not sample.delimiter and 3 < sample.rows <= numeric <= len(sample.titles) <= sample.rows + 1:
         return _Objection("the table is a square of numbers, as a matrix is", own)
-    found = [
-        _Objection(f"column {sample.title(end)} {cause}", best_pair(without=end))
-        for end in columns.guessed
-        if (cause := _unlike_nodes(sample, end, own, rivals))
+    causes = {end: it for end in columns.guessed if (it := _unlike_nodes(sample, end, own, rivals))}
+    # Row numbers share labels with any ids, so that must not bring them back as advice.
+    surely = [
+        end
+        for end, it in causes.items()
+        if it == _TIME or (it == _COUNTS and end == columns.source)
     ]
-    if (best := best_pair()).beats(own):
+    found = [
+        _Objection(f"column {sample.title(end)} {causes[end]}", best_pair(surely or [end]))
+        for end in surely or causes
+    ]
+    if not surely and (best := best_pair()).beats(own) and not _only_describes(sample, best, own):
         one, other = map(sample.title, best.columns)
         enough = None if found else max(best.overlap / _LEAD, own.overlap * _LEAD, 0.25)
         found.append(_Objection(f"columns {one} and {other} share more labels", best, enough))
@@ -139,6 +148,20 @@ def _objection(columns: Columns, sample: Sample, own: _Pair) -> _Objection | Non
             cause = f"they share no label, and column {sample.title(at)} could be an end too"
             return _Objection(cause, own, unless_overlap=0)
     return None
+
+
+def _only_describes(sample: Sample, rival: _Pair, own: _Pair) -> bool:
+    """Whether two columns overlap as items and their ratings do, beside pairs that occur once.
+
+    One has a few values, which often equal the other's in the same row. True ends seldom do.
+    """
+    one, other = (sample.contents[at] for at in rival.columns)
+    few, many = sorted((len(one.labels), len(other.labels)))
+    loops = sum(map(str.__eq__, one.cells, other.cells))
+    by_chance = loops > 1 and 3 * loops * many > sample.rows
+    once_each = sample.pairs(*own.columns) == sample.rows
+    repeats = not sample.contents[own.columns[0]].is_unique
+    return few <= _SCALE and by_chance and once_each and repeats
 
 
 def _rivals(columns: Columns, sample: Sample) -> list[int]:
@@ -156,20 +179,35 @@ def _unlike_nodes(sample: Sample, end: int, own: _Pair, rivals: list[int]) -> st
     """What an end seems to be instead."""
     (other,) = set(own.columns) - {end}
     it, contents = sample.contents[end], sample.contents
-    varied = [at for at in rivals if 2 * len(contents[at].labels) >= len(contents[other].labels)]
+    is_titled, count = _ROW_KEY.fullmatch(sample.titles[end]), len(contents[other].labels)
+    is_id = is_titled or it.counts_rows
+    # If it held a tree's nodes, and all rows were at hand, their parents would be among them.
+    stray = is_id and not sample.is_full and own.shared < 0.8 * count - 1
+    least = count / 2  # labels that a column needs to be the true end
+    if is_titled or stray or contents[other].is_unique:
+        least = min(least, 2 if is_titled and contents[other].is_unique else _SCALE + 1)
+    elif count == 1 and other < end and not is_id:
+        least = _SCALE + 1  # the leaves of a star are all different too
+    varied = [at for at in rivals if len(contents[at].labels) >= least]
     sharing = any(_Pair.of(sample, at, other).shared for at in varied)
-    apart = not own.shared and not contents[other].is_unique
+    apart = (stray or not own.shared) and not contents[other].is_unique
     if varied and _is_key(sample, end) and (sharing or apart or it.counts_rows):
-        return "counts the rows" if it.counts_rows else "names the rows"
+        return _COUNTS if it.counts_rows else "names the rows"
     is_time = it.kind is Kind.TIME or only_splits(sample.titles[end])
     if is_time or it.kind is Kind.FRACTION:
-        unlike = it.kind is not contents[other].kind and own.overlap < _SLIGHT
+        # A long integer may be an id, unless its title says otherwise.
+        is_sure = only_splits(sample.titles[end]) or not all(map(str.isdecimal, it.labels))
+        plainly = is_time and is_sure and not own.shared
+        unlike = plainly or (it.kind is not contents[other].kind and own.overlap < _SLIGHT)
         whole = [at for at in (other, *rivals) if contents[at].kind is not Kind.FRACTION]
         others = combinations(whole, 2)
         if unlike or any(_Pair.of(sample, *pair).overlap >= _SLIGHT for pair in others):
-            return "looks like a time" if is_time else "looks like a weight"
+            return _TIME if is_time else "looks like a weight"
     if own.shared:
         return None
+    matched = 2 < len(it.labels) == len(contents[other].labels) == sample.pairs(end, other)
+    if rivals and matched and other < end and not it.is_unique:
+        return f"only renames column {sample.title(other)}"
     better = sharing or not all(_is_few(sample, at, [other]) for at in rivals)
     if it.kind is Kind.WORDS and better and _is_few(sample, end, [other]):
         return f"repeats a few words such as {shown(min(it.labels))}"
@@ -190,7 +228,9 @@ def _is_few(sample: Sample, column: int, beside: Sequence[int]) -> bool:
 
 
 def _lies_on_its_side(sample: Sample) -> bool:
-    """As PyTorch Geometric's edge_index does."""
+    """As PyTorch Geometric's edge_index does, or a data frame that was transposed."""
+    if sample.rows < len(sample.titles) - 1 and named_ends(sample.contents[0].cells):
+        return True
     if any(sample.titles) or sample.rows not in (2, 3) or len(sample.titles) <= 2 * sample.rows:
         return False
     first, second = ({cells[row] for cells in sample.cells.values()} for row in (0, 1))
@@ -273,6 +313,6 @@ def _marks_absent_arcs(columns: Columns, sample: Sample, column: int) -> bool:
     if columns.weight is not None or sample.contents[column].labels.isdisjoint(("0", "0.0")):
         return False
     sources, targets = sample.contents[columns.source], sample.contents[columns.target]
-    pairs = len(set(zip(sources.cells, targets.cells, strict=False)))
+    pairs = sample.pairs(columns.source, columns.target)
     few, many = sorted((len(sources.labels), len(targets.labels)))
     return few > 2 and pairs > 6 and pairs >= (few - 1) * many

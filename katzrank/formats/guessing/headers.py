@@ -173,12 +173,18 @@ def top_of_arcs(
 
 
 def _with_row_title(rows: list[Row]) -> list[Row]:
-    """R's write.table has no cell above its row numbers, which it quotes. This adds one."""
+    """R and pandas put no cell above row numbers, which they quote or leave room for. Adds one."""
     first, *below = rows
     numbers = {row.cells[0] for row in below if INTEGER.fullmatch(row.cells[0])}
     in_quotes = all(row.line.text.startswith('"') for row in rows)
+    indented = first.line.text.startswith(" ") and all(it.line.text[0] != " " for it in below)
     short = all(len(row.cells) == len(first.cells) + 1 > 2 and row.cells[-1] for row in below)
-    if below and in_quotes and short and len(numbers) == len(below):
+    if (
+        below
+        and (in_quotes or (indented and first.is_wordy))
+        and short
+        and len(numbers) == len(below)
+    ):
         return [Row(first.line, ["", *first.cells]), *below]
     return rows
 

@@ -17,7 +17,14 @@ from katzrank.formats.guessing.declarations import Declarations, read_declaratio
 from katzrank.formats.guessing.delimiters import doubt_delimiter, guess_delimiter
 from katzrank.formats.guessing.labels import SPREADSHEET_ERROR
 from katzrank.formats.guessing.samples import Sample
-from katzrank.formats.guessing.titles import columns_given, is_position, names_columns, titles_given
+from katzrank.formats.guessing.titles import (
+    WEIGHT,
+    columns_given,
+    is_position,
+    named_ends,
+    names_columns,
+    titles_given,
+)
 from katzrank.formats.text.attributes import attribute_row, find_attributes
 from katzrank.formats.text.dialects import ANY_WIDTH, BLANKS, NAMES, RULE, Dialect, stated_delimiter
 from katzrank.formats.text.head import Head, Line
@@ -232,6 +239,13 @@ def _with_widths(name: str, layout: TextLayout, account: Account) -> Dialect:
             f"{name}, {lone} has no target. {_AS_LISTS[:-1]}{' `--header`' * bool(top.header)}."
         )
     advice = _AS_LISTS if are_lists else f"{_MEND} {_AS_LISTS} {_AS_ARCS}"
+    if shifted := _advice_for_row_names(top, width):
+        advice = f"{shifted} {advice}"
+        account.doubt(
+            f"Each row has one cell more than the header, and the last was left out. {shifted} "
+            "Else give `--source` and `--target`.",
+            settled_by="source target",
+        )
     if account.options.format != "edges":
         short = top.header and dialect.delimiter != BLANKS  # unused cells may be left off
         return replace(dialect, fewest=min(2, width) if short else width, most=width, advice=advice)
@@ -242,6 +256,18 @@ def _with_widths(name: str, layout: TextLayout, account: Account) -> Dialect:
             settled_by="source target weight",
         )
     return replace(dialect, fewest=min(2, width), advice=advice)
+
+
+def _advice_for_row_names(top: headers.FirstRows, width: int) -> str | None:
+    """If each row has a cell too many, and begins with one of its own."""
+    firsts = {row.cells[0] for row in top.body if len(row.cells) == width + 1 and row.cells[-1]}
+    if not top.header or not 1 < len(firsts) == len(top.body):
+        return None
+    roles = dict(zip(("source", "target"), named_ends(top.titles) or (0, 1), strict=True))
+    if weight := next(filter(WEIGHT.fullmatch, top.titles), None):
+        roles["weight"] = top.titles.index(weight)
+    options = " ".join(f"`--{role} {at + 2}`" for role, at in roles.items())
+    return f"If the header has no title for the rows' names, give {options}."
 
 
 def _are_lists(rows: list[headers.Row]) -> bool:

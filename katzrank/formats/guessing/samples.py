@@ -104,6 +104,10 @@ class Sample:
     def contents(self) -> list[Contents]:
         return [Contents(self.cells.get(at, [])) for at in range(len(self.titles))]
 
+    def pairs(self, one: int, other: int) -> int:
+        """How many different ones these two columns hold."""
+        return len(set(zip(self.contents[one].cells, self.contents[other].cells, strict=False)))
+
     def title(self, column: int) -> str:
         named = column < len(self.titles) and self.titles[column]
         return shown(self.titles[column]) if named else str(column + 1)

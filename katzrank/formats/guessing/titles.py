@@ -30,7 +30,7 @@ _TIMES = re.compile(r"date|time|datetime|timestamp|ts|year|month|day|valid|at")
 _PROPERTIES = re.compile(r"type|kind|class|group|port|lat|latitude|lon|lng|longitude|count|degree")
 WEIGHT = re.compile(r"(edge|arc|link)?[ _.]?weights?(:\w+| ?[(\[].*[)\]])?", re.IGNORECASE)
 # What pandas and R call the row numbers that they write, and what databases call an arc's key.
-ROW_NAME = re.compile(r"|unnamed: 0|index|(row|edge|arc|link)[ _]?id", re.IGNORECASE)
+ROW_NAME = re.compile(r"|unnamed: 0(\.\d+)*|index|(row|edge|arc|link)[ _]?id", re.IGNORECASE)
 _SPLITTING = re.compile(
     r"((.*[ _])?(year|quarter|month|week|day|hour|date|dt|ds|time|timestamp|ts)"
     r"|part|partition|shard|bucket|batch|chunk|split|version)([ _]?id)?",

@@ -18,6 +18,7 @@ from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.faults import RowFault, located, shown
 from katzrank.formats.guessing.delimiters import guess_decimal_mark
 from katzrank.formats.guessing.squares import NOTHING, WIDEST, Square, find_square
+from katzrank.formats.guessing.totals import end_with_sums
 from katzrank.formats.intake import TWO_MODE, Intake
 from katzrank.formats.matrices.arrays import entry_notation
 from katzrank.formats.nodes.numbering import Numbering
@@ -69,11 +70,15 @@ def batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
     if not notation.stated:
         notation = replace(notation, mark=guess_decimal_mark(corner, square.delimiter)[0])
     count = empty = unknown = 0
+    summed, cornered = square.size > 2, False  # as a margin has the sum of all in its corner
     parse = partial(_parse, square, notation)
     for block, rows in parse_blocks(stream, square.last_skipped, parse, intake.resources):
         with block.blamed():
             sources, targets, missing = matrix.ends(rows, count)
         count, empty, unknown = count + rows.count, empty + rows.empty, unknown + missing
+        summed = summed and end_with_sums(rows.entries, rows.weights, square.size)
+        if rows.count:
+            cornered = rows.count * square.size - 1 in rows.entries[-1:]
         intake.exact_weights &= rows.exact or intake.options.unweighted
         yield ArcBatch(sources, targets, None if intake.options.unweighted else rows.weights)
     matrix.finish(count, empty + unknown)
@@ -82,6 +87,12 @@ def batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
         f"Read a dense matrix of {count:,} rows: arcs go from each row to its columns."
         + f" Empty cells are no arcs: {empty:,}." * bool(empty)
     )
+    if summed and cornered and count > 2:
+        intake.account.doubt(
+            f"The last column of {name} was taken for a node, but holds the sum of each row. "
+            "Save the matrix without its totals, or give `--verbatim`.",
+            settled_by="verbatim",
+        )
     if unknown and intake.options.format != "matrix":
         intake.account.doubt(
             f"In {name}, entries such as NA were taken to mean no arc: {unknown:,}. "

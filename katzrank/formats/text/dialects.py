@@ -50,9 +50,12 @@ class Dialect:
     def wrong_width(self, width: int, line: str) -> str:
         expected = self.fewest if self.most == ANY_WIDTH else self.most
         name = NAMES.get(self.delimiter, repr(self.delimiter))
+        sign = line.strip()[:1]  # as in the "(20 rows)" of SQL's clients
+        is_remark = sign and sign in "(/*!;" and sign != self.delimiter
+        remark = f"If it is a remark, give `--comment '{sign}'`. " if is_remark else ""
         return (
             f"expected {expected} {name}-separated cell{'s' * (expected != 1)}, found {width} "
-            f"in {shown(line)}. {self.advice}"
+            f"in {shown(line)}. {remark}{self.advice}"
         ).rstrip()
 
 

@@ -232,3 +232,114 @@ def test_the_column_of_more_nodes_is_the_one_with_the_graph_s(parse, saved):
     nodes = saved("a,the first\nb,the second\nz,the last\n", "nodes")
     seen = parse("source,target\na,b\n", nodes=nodes)
     assert (seen.labels, seen.doubts) == (["a", "b", "z"], "")
+
+
+def lines(rows):
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)
+
+
+@pytest.mark.parametrize("count", [3, 20, 12_000])
+@pytest.mark.parametrize(
+    ("header", "last"),
+    [
+        ("source,target", "Total,{count}"),
+        ("source,target", "Grand total,7"),
+        ("source,target,weight", "Summe,-,{sum}"),
+        ("source,target,weight", "All,All,{sum}"),
+    ],
+)
+def test_a_last_row_of_totals_is_doubted(header, last, count, parse):
+    width = header.count(",") + 1
+    arcs = [(f"n{n}", f"n{(n + 1) % count}", 2)[:width] for n in range(count)]
+    text = f"{header}\n{lines(arcs)}{last.format(count=count, sum=2 * count)}\n"
+    condition = f"1!={last.split(',')[0]}"
+    assert f"--where '{condition}'" in parse(text).doubts
+    seen = parse(text, where=(condition,))
+    assert (seen.arcs, seen.doubts) == (arcs, "")
+    assert parse(text, verbatim=True).doubts == ""
+
+
+def test_a_total_shows_in_a_column_that_is_left_out(parse):
+    assert "a total" in parse("from,to,n\na,b,2\nb,c,1\nc,a,4\nall,of them,7\n").doubts
+
+
+RATINGS = sorted({(101 + n * 7 % 31, 1 + n * n % 23) for n in range(120)})
+RATINGS = [(str(user), str(item)) for user, item in RATINGS]
+TREE = [(str(n + 1), str(1 + n // 4)) for n in range(1, 61)]
+STAR = [("1", str(n)) for n in range(2, 80)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "source,target,weight\na,b,1\nb,c,1\nc,a,1\na,c,3\n",
+        "source,target\nLang,M\nLang,Fury\nScott,Alien\nMendes,1917\nSnyder,300\n",
+        lines((*arc, 1 + n % 5) for n, arc in enumerate(RATINGS)),
+        lines((*arc, 1 + n % 5) for n, arc in enumerate(STAR)),
+    ],
+    ids=["a sum by chance", "titles that are numbers", "ratings", "a star"],
+)
+def test_numbers_that_meet_by_chance_raise_no_doubt(text, parse):
+    assert parse(text).doubts == ""
+
+
+@pytest.mark.parametrize(
+    ("arcs", "header", "row", "ends"),
+    [
+        (TREE, "id,employee,manager\n", "{n},{u},{v}", "23"),
+        (TREE, "", "{n},{u},{v}", "23"),
+        (RATINGS, "id,buyer,good\n", "{n},{u},{v}", "23"),
+        (RATINGS, "id,buyer,good\n", "{odd},{u},{v}", "23"),
+        (RATINGS, "year,buyer,good\n", "2020,{u},{v}", "23"),
+        (RATINGS, "", "2024-01-02,10:{minute:02}:00,{u},{v}", "34"),
+        (RATINGS, "buyer,name,good\n", "{u},n{u},{v}", "13"),
+    ],
+)
+def test_columns_that_lead_the_ends_of_trees_and_two_modes(arcs, header, row, ends, parse):
+    rows = enumerate(arcs, 1)
+    text = header + "".join(
+        row.format(n=n, odd=2 * n + 1, minute=n % 60, u=u, v=v) + "\n" for n, (u, v) in rows
+    )
+    assert "Give --source {} --target {} if".format(*ends) in parse(text).doubts
+    assert parse(text, source=ends[0], target=ends[1]).arcs == arcs
+
+
+def test_row_numbers_that_pandas_prints_or_saves_again(parse):
+    table = pd.DataFrame(CYCLE, columns=["source", "target"])
+    assert parse(table.to_string()).arcs == CYCLE
+    table = pd.DataFrame(TREE, columns=["u", "v"])
+    for _ in range(3):
+        table = pd.read_csv(io.StringIO(text := table.to_csv()))
+        seen = parse(text)
+        assert (seen.arcs, seen.doubts) == (TREE, "")
+
+
+def test_bare_row_names_without_a_title(parse):
+    text = "from to weight\n1 a b 2\n2 b c 3\n"  # as R's write.table(quote=FALSE) has it
+    advice = "--source 2 --target 3 --weight 4"
+    with pytest.raises(InputError, match=advice):
+        parse(text)
+    assert advice in parse(text, format="edges", unweighted=True).doubts
+    seen = parse(text, source="2", target="3", weight="4")
+    assert (seen.arcs, seen.doubts) == ([("a", "b", 2), ("b", "c", 3)], "")
+
+
+def test_the_footer_of_a_query_is_told_of_comment(parse):
+    text = " src | dst\n-----+-----\n a | b\n b | c\n c | a\n(3 rows)\n\n"
+    with pytest.raises(InputError, match=r"--comment '\('"):
+        parse(text)
+    seen = parse(text, comment="(")
+    assert (seen.arcs, seen.doubts) == (CYCLE, "")
+
+
+def test_the_margins_of_a_matrix_are_doubted(parse):
+    arcs = pd.DataFrame([*CYCLE, ("a", "c")], columns=["u", "v"])
+    text = pd.crosstab(arcs.u, arcs.v, margins=True).to_csv()
+    assert "the sum of each row" in parse(text).doubts
+    assert parse(text, verbatim=True).doubts == ""
+    assert parse(",a,b,c\na,0,1,1\nb,1,0,1\nc,0,0,0\n").doubts == ""
+
+
+def test_a_frame_that_was_transposed_is_doubted(parse):
+    table = pd.DataFrame([*CYCLE, ("a", "c")], columns=["source", "target"]).assign(weight=2)
+    assert "transpose" in parse(table.T.to_csv()).doubts
