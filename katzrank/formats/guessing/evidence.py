@@ -208,6 +208,10 @@ def _unlike_nodes(sample: Sample, end: int, own: _Pair, rivals: list[int]) -> st
     matched = 2 < len(it.labels) == len(contents[other].labels) == sample.pairs(end, other)
     if rivals and matched and other < end and not it.is_unique:
         return f"only renames column {sample.title(other)}"
+    if len(it.labels) <= _SCALE and end < other and sample.pairs(end, other) < sample.rows:
+        recurring = [at for at in rivals if _SCALE < len(contents[at].labels) <= sample.rows / 2]
+        if any(sample.pairs(other, at) == sample.rows for at in recurring):
+            return "only groups rows that other columns tell apart"
     better = sharing or not all(_is_few(sample, at, [other]) for at in rivals)
     if it.kind is Kind.WORDS and better and _is_few(sample, end, [other]):
         return f"repeats a few words such as {shown(min(it.labels))}"

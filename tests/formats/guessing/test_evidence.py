@@ -293,6 +293,7 @@ def test_numbers_that_meet_by_chance_raise_no_doubt(text, parse):
         (RATINGS, "year,buyer,good\n", "2020,{u},{v}", "23"),
         (RATINGS, "", "2024-01-02,10:{minute:02}:00,{u},{v}", "34"),
         (RATINGS, "buyer,name,good\n", "{u},n{u},{v}", "13"),
+        (RATINGS, "season,buyer,good\n", "2020,{u},{v}", "23"),
     ],
 )
 def test_columns_that_lead_the_ends_of_trees_and_two_modes(arcs, header, row, ends, parse):
