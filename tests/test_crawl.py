@@ -123,3 +123,9 @@ def test_three_ranks(crawl, exact, tmp_path):
         error = np.abs(np.load(path) - exact[measure]).max()
         assert error <= certificate(path)["error_bound"] <= precision
         assert call("verify", crawl, path).code == 0
+
+
+def test_eigenvector(crawl, transposed):
+    result = katzrank.eigenvector(crawl)
+    assert result.certificate.radius == pytest.approx((RADIUS, RADIUS), abs=1e-7)
+    assert np.abs(transposed @ result.scores / RADIUS - result.scores).max() < 1e-9

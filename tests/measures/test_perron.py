@@ -1,9 +1,11 @@
 """Eigenvector centrality and HITS, against 60 digits."""
 
+import itertools
 import json
 from decimal import Decimal
 from fractions import Fraction
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -232,3 +234,17 @@ def test_the_default_alpha_of_a_cycle_whose_weights_lie_far_apart():
     """ρ is the cube root of 100."""
     arcs = [(0, 1, 1e-8), (1, 2, 1e-4), (2, 0, 1e14)]
     assert katzrank.katz(arcs, fraction=0.5, precision=1e3).certificate.alpha == 0.107
+
+
+def test_lesser_cliques_whose_scores_are_below_rounding_do_not_attract_the_pin():
+    """Paths of 20 arcs join a clique of 40 and, both ways, cliques of 31 to 36."""
+    graph = nx.complete_graph([(0, node) for node in range(40)], nx.DiGraph)
+    for part in range(1, 7):
+        graph.add_edges_from(itertools.permutations([(part, node) for node in range(30 + part)], 2))
+        nx.add_path(graph, [(0, part), *((part, -step) for step in range(1, 20)), (part, 0)])
+        graph.add_edge((part, 1), (0, 0))
+        graph.add_edges_from(((part, 2), (part, leaf)) for leaf in range(100, 200))
+        graph.add_edges_from(((part, leaf), (part, 3)) for leaf in range(100, 200))
+    result = katzrank.eigenvector(graph, normalize="max")
+    assert [result[0, node] for node in range(40)] == pytest.approx([1] * 40, abs=1e-9)
+    assert result.certificate.sweeps < 200

@@ -171,9 +171,8 @@ class PerronProposer:
             while len(pins) < 2:
                 vector = PinnedVector(dominant, x, value, near)
                 pins.append(vector.pin)
-                for entrywise in (False, True, True)[
-                    found.scale is not None and not found.symmetric :
-                ]:
+                is_scaled = found.scale is not None and not found.symmetric
+                for entrywise in (True, True) if is_scaled else (False, True, True):
                     vector.renew_majorant(entrywise)
                     yield vector
                     if vector.is_singular and (entrywise or found.symmetric):
@@ -218,11 +217,8 @@ class PerronProposer:
         return int(rivals[0]), float(radii.max())
 
     def _dominant(self, found: Approximation, peak: int, value: float) -> Dominant | None:
-        operator, layout, blocks = (
-            self.operator,
-            self.operator.layout,
-            self.operator.restriction.blocks,
-        )
+        operator = self.operator
+        layout, blocks = operator.layout, operator.restriction.blocks
         reached = inside = blocks == blocks[peak]
         stages = downstream = None
         if not operator.transpose:
@@ -277,9 +273,9 @@ def _peaks(found: Approximation, x: Floats) -> tuple[Ints, Floats]:
     np.maximum.at(tallest, blocks, x[rows])
     rows = rows[x[rows] == tallest[blocks]]
     rows = rows[np.unique(found.operator.blocks_of(rows), return_index=True)[1]]
-    return rows, found.operator.times(x)[rows] / x[rows] if len(rows) > 1 else np.array(
-        [found.value]
-    )
+    if len(rows) <= 1:
+        return rows, np.array([found.value])
+    return rows, found.operator.times(x)[rows] / x[rows]
 
 
 def _twin(unpinned: Operator, value: float) -> Floats | None:

@@ -31,10 +31,7 @@ def inverse_iteration(
     """Those that are enough, and the last few. v is positive, and the guess a shift to try."""
     effort, stride = operator.effort, _FIRST_STRIDE
     known = ratios(operator, v)
-    floor, upper = (
-        known.lower or sys.float_info.min,
-        known.upper,
-    )  # shifts up to the floor seem too low
+    floor, upper = known.lower or sys.float_info.min, known.upper  # lower shifts seem too low
     earlier = 0.0  # as `fall`, which is what Noda's step took off the upper bound's logarithm
     trial = guess if floor < guess < upper else None
     fall, idle, products, patience = 1.0, 0, tuning.FIRST_PRODUCTS, float(tuning.LONG_SEARCH)

@@ -20,6 +20,7 @@ from katzrank.solver.linear import Goal, Weights, majorant, solve
 from katzrank.solver.operator import Operator, weigh
 from katzrank.solver.spectral.approximation import with_headroom
 
+_SAME_RATIO = 1e-6
 _ROOMY = 2.0**850  # the largest entry that leaves room for its majorant
 _SINGULAR = 2.0**48  # a solution so many times its right-hand side leaves nothing to prove
 
@@ -154,8 +155,9 @@ def _shares(dominant: Dominant, x: Floats) -> Floats:
         x /= x.max()
         return x * x
     inflow, mass = core.times(x), np.zeros_like(x)
-    # It sets out from each row that has about the right ratio. The others are noise.
-    mass[np.abs(inflow * (x.max() / inflow.max()) - x) < x / 2] = 1
+    # It sets out from each row that has the right ratio. The others are noise, and could trap it.
+    misfit = np.abs(inflow * (x.max() / inflow.max()) - x)
+    mass[misfit < x * max(_SAME_RATIO, 2 * misfit[x.argmax()] / x.max())] = 1
     for _ in range(tuning.WALKS_BACK):
         visits = np.zeros_like(x)
         for first, last in reversed(core.pieces):
