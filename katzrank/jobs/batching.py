@@ -15,6 +15,7 @@ from katzrank.engine.workspace import Workspace
 from katzrank.formats.rankings.batches import BatchFile
 from katzrank.graphs.opening import Graph
 from katzrank.graphs.queries import Queries
+from katzrank.graphs.vectors import note_one_way
 from katzrank.jobs.scoring import as_ranking
 from katzrank.measures.walks import Walks
 from katzrank.publish.batch import BatchPublication, QueryAnswer
@@ -41,6 +42,7 @@ class Batch:
         self._queries, self._run = queries, BatchRun(self._space, queries)
         self.headline = measure.headline(self._run.alpha)
         self.alpha_text = written(self._run.alpha)
+        note_one_way(graph, resources)
 
     def rankings(self, first: int = 0) -> Iterator[Ranking]:
         return map(partial(as_ranking, self._space), self._run.outcomes(first))

@@ -46,7 +46,7 @@ class PageRank(Walks):
 
     alphas: tuple[Fraction, ...] = options.alphas("The damping factor", "0.85")
     precision: Fraction | None = options.precision(
-        "min(1e-12, 1e-6/n), or 1e-9 with `--normalize mean`"
+        "min(1e-12, 1e-6/n), or 1e-9 with --normalize mean"
     )
     dangling: "Vector | Listed" = Option(
         "--dangling",

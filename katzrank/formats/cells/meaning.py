@@ -92,7 +92,7 @@ def values_of(cells: Cells, decimal_mark: str, allow_tiny: bool) -> tuple[Floats
     return values, bool(exact.all())
 
 
-def spelt(value: Any, mark: str = ".") -> str:
+def as_csv(value: Any, mark: str = ".") -> str:
     """A value of a sheet or of JSON as its CSV would have it, with this decimal mark."""
     if isinstance(value, str):
         return value.replace(".", mark) if isinstance(value, Numeral) else value

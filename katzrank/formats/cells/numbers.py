@@ -2,7 +2,8 @@
 
 A short decimal is one exact operation away from its double. A long one is multiplied out in two
 doubles, to about 100 bits; if both ends of that error round alike, that is the nearest double.
-Whatever is left, and whatever is no plain decimal, comes back as NaN for Python to look at.
+Arrow settles the others, if they are many. Whatever is left, and whatever is no plain decimal,
+comes back as NaN for Python to look at.
 """
 
 import re
@@ -26,6 +27,7 @@ _EXACT_POWERS = 22
 _EXACT_INTEGERS = 2**53
 _FULL = 10**17  # one digit more still fits in an int64
 _MARGIN = 2.0**-90
+_FEW = 200  # cells that are not worth importing Arrow for
 THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([,. '’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
 _DECIMAL = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)(e[+-]?[0-9]+)?")
@@ -39,7 +41,20 @@ def parse_numbers(cells: Cells, decimal_mark: str = ".") -> tuple[Floats, Mask]:
     """
     values, exact = np.empty(len(cells)), np.empty(len(cells), np.bool_)
     _parse_all(cells.text, cells.starts, cells.ends, ord(decimal_mark), _powers(), values, exact)
+    if len(unsettled := np.flatnonzero(np.isinf(values))):
+        values[unsettled] = _by_arrow(cells.where(unsettled)) if len(unsettled) > _FEW else np.nan
     return values, exact
+
+
+def _by_arrow(cells: Cells) -> Floats | float:
+    """NaN past the normal doubles, and for all if any is in a notation that Arrow lacks."""
+    import pyarrow as pa
+
+    try:
+        values = cells.to_texts().to_arrow().cast(pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        return np.nan
+    return np.where(np.isfinite(values) & (np.abs(values) >= np.finfo(float).tiny), values, np.nan)
 
 
 @cache
@@ -124,6 +139,7 @@ def _exponent(text: Bytes, at: int, end: int) -> tuple[int, int]:
 
 @inlined
 def _nearest(head: int, tail: float, exponent: int, powers: Floats) -> tuple[float, bool]:
+    """∞ if that is not settled here."""
     if head == 0:
         return 0.0, True
     while head >= _EXACT_INTEGERS and tail == 0 and head % 10 == 0:
@@ -135,14 +151,14 @@ def _nearest(head: int, tail: float, exponent: int, powers: Floats) -> tuple[flo
             return head * power, head * power < _EXACT_INTEGERS
         return head / power, fma(head / power, power, -float(head)) == 0
     if abs(exponent) > _REACH:
-        return np.nan, False
+        return np.inf, False
     power, power_low = powers[_REACH + exponent, 0], powers[_REACH + exponent, 1]
     digits = float(head)
     digits_low = (head - signed(digits)) + tail
     high = digits * power
     low = fma(digits, power, -high) + (digits * power_low + digits_low * power)
     below, above = high + (low - _MARGIN * high), high + (low + _MARGIN * high)
-    return below if below == above else np.nan, False
+    return below if below == above else np.inf, False
 
 
 def plain_decimal(typed: str, decimal_mark: str) -> str | None:

@@ -15,7 +15,7 @@ from katzrank.base.arcs import ArcBatch
 from katzrank.base.errors import InputError, UsageError
 from katzrank.base.options import ReadOptions
 from katzrank.formats.account import Account, Harmless
-from katzrank.formats.cells.meaning import Numeral, several_values, spelt
+from katzrank.formats.cells.meaning import Numeral, as_csv, several_values
 from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.documents.network import SECOND_GRAPH, UNSTATED_DIRECTION, Document, Network
 from katzrank.formats.faults import check_loaded_size, quoted, shown
@@ -163,9 +163,9 @@ def _of_split(name: str, titles: list[Any], rows: list[list[Any]], index: Any) -
     """pandas' orient="split". Its index comes first, as in its CSV, unless it is a mere count."""
     is_count = index == list(range(len(rows))) and index != titles
     if is_count or not isinstance(index, list) or len(index) != len(rows):
-        return Grid(name, list(map(spelt, titles)), rows)
+        return Grid(name, list(map(as_csv, titles)), rows)
     rows = [[label, *row] for label, row in zip(index, rows, strict=True)]
-    return Grid(name, ["", *map(spelt, titles)], rows)
+    return Grid(name, ["", *map(as_csv, titles)], rows)
 
 
 def _grid_batches(grid: Grid, intake: Intake) -> Iterator[ArcBatch]:
@@ -334,7 +334,7 @@ def _take_ends(links: list[Record], name: str, intake: Intake, declared: bool) -
     source, target = intake.options.source or usual[0], intake.options.target or usual[1]
     intake.facts |= {"source": source, "target": target}
     if len(cells := [key for key in links[0] if key.isdecimal()]) > 2 and not intake.options.source:
-        rows = [[spelt(link.get(key)) for key in cells] for link in links[:SAMPLE_ROWS]]
+        rows = [[as_csv(link.get(key)) for key in cells] for link in links[:SAMPLE_ROWS]]
         sample = Sample.of([""] * len(cells), rows)  # arrays, whose ends only evidence can tell
         guess = Columns(titles=sample.titles, guessed=(0, 1), spare=tuple(range(2, len(cells))))
         judge_columns(guess, sample, intake.account)

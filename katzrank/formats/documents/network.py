@@ -14,7 +14,7 @@ from katzrank.base.arrays import Floats, Ids, Ints
 from katzrank.base.errors import InputError
 from katzrank.formats.account import Harmless
 from katzrank.formats.cells.cells import Cells, keys_of
-from katzrank.formats.cells.meaning import spelt, weights_of, whole_texts
+from katzrank.formats.cells.meaning import as_csv, weights_of, whole_texts
 from katzrank.formats.cells.numbers import NUMBER
 from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.faults import located, quoted, shown
@@ -102,7 +102,7 @@ class Network:
             if self._numeric.get(name, True):
                 self._numeric[name] = _is_number(value)
             if says_undirected(name, value):
-                self._edge_words[name] = spelt(value)
+                self._edge_words[name] = as_csv(value)
         return found
 
     def batches(self) -> Iterator[ArcBatch]:
@@ -222,7 +222,7 @@ class Network:
         column, default = self._columns.get(name, []), self.defaults.get(name, otherwise)
         column += [None] * (len(self) - len(column))
         mark = self._intake.notation.mark
-        return [spelt(default if column[at] is None else column[at], mark) for at in arcs.tolist()]
+        return [as_csv(default if column[at] is None else column[at], mark) for at in arcs.tolist()]
 
     def _found(self, wish: str) -> str | None:
         names = [*self._columns, *self.defaults]

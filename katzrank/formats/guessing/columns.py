@@ -11,7 +11,7 @@ from typing import Any
 from katzrank.base.errors import InputError, UsageError
 from katzrank.formats.account import Account
 from katzrank.formats.cells.conditions import Condition
-from katzrank.formats.cells.meaning import Notation, spelt
+from katzrank.formats.cells.meaning import Notation, as_csv
 from katzrank.formats.faults import quoted, shown
 from katzrank.formats.guessing.delimiters import guess_decimal_mark
 from katzrank.formats.guessing.samples import Sample
@@ -129,7 +129,7 @@ def says_undirected(title: str, value: Any) -> bool:
     """For an attribute of one arc, in a document."""
     if value in ("undirected", "Undirected"):
         return True
-    return title.lower() in ("directed", "is_directed") and spelt(value).lower() in _NO
+    return title.lower() in ("directed", "is_directed") and as_csv(value).lower() in _NO
 
 
 def is_row_name(sample: Sample, column: int) -> bool:

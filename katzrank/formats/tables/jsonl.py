@@ -16,7 +16,7 @@ import pyarrow.json
 from katzrank.base.arcs import ArcBatch
 from katzrank.base.errors import InputError
 from katzrank.formats.cells.cells import Cells
-from katzrank.formats.cells.meaning import Numeral, several_values, spelt
+from katzrank.formats.cells.meaning import Numeral, as_csv, several_values
 from katzrank.formats.containers.decoding import TextStream
 from katzrank.formats.faults import LONGEST_LINE, RowFault, located, refuse_first, shown
 from katzrank.formats.guessing.headers import is_header
@@ -50,7 +50,7 @@ def batches(stream: TextStream, intake: Intake) -> Iterator[ArcBatch]:
         routes, titles, header = [(at,) for at in range(width)], values.pop(0), head.plain[0]
 
     def sample() -> Sample:
-        rows = [[spelt(_value_at(it, route)) for route in routes[:MOST_COLUMNS]] for it in values]
+        rows = [[as_csv(_value_at(it, route)) for route in routes[:MOST_COLUMNS]] for it in values]
         keys = [at for at, title in enumerate(titles) if not WEIGHT.fullmatch(title)]
         unordered = width is None and len(keys) > 2  # the order of an object's keys is chance
         return Sample.of(titles, rows, unplaced=tuple(keys) * unordered)
@@ -201,7 +201,7 @@ def _cell(value: Any, route: Route, row: int, mark: str) -> bytes | None:
     if isinstance(value, dict | list):
         raise RowFault(row, several_values(_name_of(route) or "a cell"))
     try:
-        return None if value is None else spelt(value, mark).encode()
+        return None if value is None else as_csv(value, mark).encode()
     except UnicodeError:
         raise RowFault(row, f"{shown(value)} holds half of a character.") from None
 

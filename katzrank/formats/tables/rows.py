@@ -125,7 +125,7 @@ class Grid:
     def reader(self, intake: Intake) -> RowReader:
         def sample() -> Sample:
             count = 10 * SAMPLE_ROWS // max(len(self.titles), 10)
-            rows = [list(map(meaning.spelt, row[:MOST_COLUMNS])) for row in self.rows[:count]]
+            rows = [list(map(meaning.as_csv, row[:MOST_COLUMNS])) for row in self.rows[:count]]
             return Sample.of(self.titles, rows, order=self.order)
 
         columns = intake.columns_for(self.titles, sample, self.name)
@@ -142,7 +142,7 @@ class Grid:
             yield batch
 
     def cells(self, column: int, mark: str, part: slice = slice(None)) -> Cells:
-        texts = [meaning.spelt(row[column], mark) for row in self.rows[part]]
+        texts = [meaning.as_csv(row[column], mark) for row in self.rows[part]]
         if meaning.LIST in texts:
             raise RowFault(
                 texts.index(meaning.LIST), meaning.several_values(self.titles[column] or "a cell")
@@ -161,7 +161,7 @@ def as_matrix(
         text = io.StringIO("\n" * above, newline="")  # so that lines are numbered as rows are
         text.seek(above)
         csv.writer(text).writerows(
-            [meaning.spelt(it, intake.notation.mark) for it in row] for row in rows
+            [meaning.as_csv(it, intake.notation.mark) for it in row] for row in rows
         )
         content = io.BytesIO(text.getvalue().encode(errors="replace"))
         return TextStream(Stream(name, content.readinto, None), "utf-8")

@@ -19,7 +19,7 @@ from katzrank.base.errors import InputError
 from katzrank.base.options import ReadOptions
 from katzrank.formats.account import Account, Harmless
 from katzrank.formats.cells.conditions import Condition
-from katzrank.formats.cells.meaning import spelt
+from katzrank.formats.cells.meaning import as_csv
 from katzrank.formats.cells.numbers import NUMBER
 from katzrank.formats.containers.streams import Packed, Stream
 from katzrank.formats.faults import check_loaded_size, quoted
@@ -261,7 +261,7 @@ def _doubt_changes(grid: Grid, columns: Columns, account: Account) -> None:
 
 def _filled_rows(sheet: Sheet) -> Iterator[Row]:
     for number, row in enumerate(sheet.rows[sheet.top :], sheet.top + 1):
-        if any(cells := [spelt(cell) for cell in row[sheet.margin :]]):
+        if any(cells := [as_csv(cell) for cell in row[sheet.margin :]]):
             yield Row(Line(number, ",".join(cells), 0, 0), cells)
 
 
@@ -281,7 +281,7 @@ def _without_letters(options: ReadOptions, letters: list[str], first: list[Row])
 def _change(cell: Any) -> str | None:
     """What a spreadsheet may have done to a label when it was typed or imported."""
     if isinstance(cell, float | int) and abs(cell) >= _ROUNDED_FROM:
-        return f"the id {spelt(cell)} is a number, of which a spreadsheet keeps only 15 digits"
+        return f"the id {as_csv(cell)} is a number, of which a spreadsheet keeps only 15 digits"
     if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
         return f"the label {cell} is a date or a time, as a spreadsheet makes of SEPT2 or 1-3"
     return None

@@ -71,3 +71,11 @@ def test_what_is_no_plain_decimal_is_left_alone():
         "1e9999999",
     ]
     assert np.isnan(parsed(texts)[0]).all()
+
+
+def test_many_numbers_near_the_ends_of_the_doubles():
+    rng = random.Random(0)
+    texts = [f"{rng.uniform(-9, 9):.17f}e{rng.choice('+-')}300" for _ in range(500)]
+    values, exact = parse_numbers(Cells.of([*texts, "1e-320", "1e400"]))
+    assert values[:-2].tolist() == list(map(float, texts)) and not exact.any()
+    assert np.isnan(values[-2:]).all()

@@ -216,6 +216,13 @@ def test_a_seed_on_a_matrix_of_two_modes_in_memory(form):
     assert any("undirected" in it.text for it in events if isinstance(it, katzrank.Note))
 
 
+def test_a_batch_on_two_modes_gets_the_same_note():
+    events = []
+    with katzrank.open_graph(np.array(INCIDENCE), bipartite=True) as graph:
+        list(katzrank.katz_batch(graph, ["L0", "L1"], alpha=1, observer=events.append))
+    assert sum("undirected" in it.text for it in events if isinstance(it, katzrank.Note)) == 1
+
+
 def test_an_array_of_two_by_two_may_be_either():
     array = np.array([[0, 1], [1, 1]])
     assert "format='matrix'" in katzrank.open_graph(array).doubts[0]
