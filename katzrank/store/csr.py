@@ -1,5 +1,6 @@
 """A graph as it is stored: row i lists the predecessors of node i."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,8 @@ MOST_NODES = 2**32 - 1
 
 # The other sections follow from these, or are only for show.
 _CONTENT = "offsets", "predecessors", "weights", "loops", "labels", "labels_offsets", "labels_text"
+# The first release kept its doubts among its notes. Its sentences are part of its format.
+_DOUBTFUL = re.compile(r"[.:] (If|Check|Is it|Quote|With --ids) |look alike|was taken to|NetworkX")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,8 +85,7 @@ def interpret(file: Container) -> Store:
     entries = int(offsets[-1])
     weighted = "weights" in file.sections
     notes = [*map(str, fields["notes"])]
-    # The first stores did not keep doubts apart, so any of their notes may be one.
-    doubts = tuple(map(str, fields.get("doubts", notes)))
+    doubts = tuple(map(str, fields.get("doubts", filter(_DOUBTFUL.search, notes))))
     return Store(
         nodes=nodes,
         arcs=int(fields["arcs"]),

@@ -166,3 +166,10 @@ def test_space_is_allocated_where_the_call_for_it_is_missing(tmp_path, monkeypat
     with (tmp_path / "x").open("wb") as file:
         disk.allocate(file.fileno(), 12345)
     assert (tmp_path / "x").read_bytes() == bytes(12345)
+
+
+def test_of_a_first_stores_notes_only_those_that_ask_for_a_check_are_doubts(tmp_path):
+    harmless, doubt = "2 repeated arcs were merged.", "Some labels look alike."
+    (path := tmp_path / "graph.store").write_bytes((SAMPLE / "graph.store").read_bytes())
+    forge(path, notes=[harmless, doubt])
+    assert read_store(path, None).doubts == (doubt,)
