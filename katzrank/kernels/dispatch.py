@@ -23,6 +23,7 @@ from katzrank.kernels.cache import Entry
 from katzrank.kernels.routine import Function, Routine
 
 _IMPORT_COST = 150_000  # of numba
+_SHORT_RUN = 1_000_000  # up to here code would gain next to nothing, however often the run came
 _COMPILE_COST, _COST_A_BYTECODE = 150_000, 150
 _PASSES = 8  # that an iterative kernel is taken to make
 _LARGE_INPUT_BYTES = 100_000  # a run on more will import numba in any case
@@ -105,8 +106,7 @@ class Kernel(Routine):
 
     def _count(self, cost: int) -> None:
         _Process.interpreted += cost
-        # A run too short to import numba would gain nothing from code, however often it came.
-        if _Process.needs_numba or _Process.interpreted > _IMPORT_COST:
+        if _Process.needs_numba or _Process.interpreted > _SHORT_RUN:
             self._interpreted += cost
             self._entry.record_interpreted(cost)
 
