@@ -44,7 +44,7 @@ from tests.certify import (
 # the slack of another one covers is not listed, since no input could show its absence.
 TERMS = {
     test_residual: {
-        residual._residual: ["doubt[row] + ", " * MARGIN", "bound += abs(r)", "bound *= MARGIN"],
+        residual._residual: ["leeway[row] + ", " * MARGIN", "bound += abs(r)", "bound *= MARGIN"],
         residual.residual_of_row: [
             "UNIT * abs(r) + ",
             " + arithmetic",
@@ -68,7 +68,7 @@ TERMS = {
             " and back_lost == 0",
             "_SAFE <= ",
         ],
-        collatz._extreme_ratios: ["products_lost + ", " + lost_doubt"],
+        collatz._extreme_ratios: ["products_lost + ", " + lost_leeway"],
         collatz._above: [" * (1 + matrix.weight_error)"],
         collatz.radius_below: [" * (1 - matrix.weight_error)"],
         collatz.measure_suitable: [" * (1 + Fraction(3, 2**53))"],
@@ -79,13 +79,13 @@ TERMS = {
             " + abs(low[i] * b)",
             " + TINY",
             " + abs(b)",
-            " + doubt",
-            " + (abs(high[i]) + abs(low[i])) * doubt",
+            " + leeway",
+            " + (abs(high[i]) + abs(low[i])) * leeway",
             " * MARGIN",
         ],
         enclosure._add: [
             "2 * UNIT * (abs(lost) + abs(low[i]) + abs(b)) + ",
-            " + doubt",
+            " + leeway",
             " * MARGIN",
         ],
         enclosure._sum: ["(last - first + 1) * "],
@@ -98,7 +98,7 @@ TERMS = {
             "4 * UNIT * (np.abs(gap) + np.abs(low)) + ",
             " + rounding * np.abs(scores)",
             " + TINY",
-            "doubt *= MARGIN",
+            "leeway *= MARGIN",
         ],
     },
     test_bounds: {
@@ -106,18 +106,18 @@ TERMS = {
         bounds._by_suitable: [" / room"],
         bounds._weighted_norm: [" + TINY", " / entry(divisors, i)"],
         bounds._by_column_sums: [" / (1 - system.alpha)"],
-        bounds._by_majorant: ["surplus += doubt", " + TINY", " and np.all(own > 0)"],
+        bounds._by_majorant: ["surplus += leeway", " + TINY", " and np.all(own > 0)"],
         bounds._sum_above: [" * Fraction(MARGIN)"],
     },
     test_lanes: {
-        lanes._tally: ["abs(r) + ", " + doubt", " * _POWERS[exponents[row]]"],
+        lanes._tally: ["abs(r) + ", " + leeway", " * _POWERS[exponents[row]]"],
         lanes._score: ["absolute[exponents[row]] + ", " + abs(x) * relative"],
         lanes._by_suitable: [" / room"],
         lanes._Scaled.__init__: [" / (1 - system.alpha)", " + lost"],
         lanes._Scaled.proof: [
             "self._factor.radius + ",
             "size + ",
-            " + doubt",
+            " + leeway",
             " + 2 * Fraction(UNIT) * size",
             " + TINY",
             " + self._largest * exactly(relative)",
@@ -217,9 +217,9 @@ def test_whole_runs_without_the_residuals_rounding(monkeypatch, tmp_path):
     whole_runs()
     sound = residual.residual
 
-    def careless(system, y, doubt):
-        doubt += exact.TINY
-        return sound(system, y, np.zeros_like(doubt))
+    def careless(system, y, leeway):
+        leeway += exact.TINY
+        return sound(system, y, np.zeros_like(leeway))
 
     for module in (residual, verdict):
         monkeypatch.setattr(module, "residual", careless)

@@ -128,7 +128,7 @@ def test_any_flipped_byte_of_the_cache_leaves_the_answer_right(job):
     intact = {path: path.read_bytes() for path in job.cached_files()}
     assert {".store", ".record", ".suitable"} <= {path.suffix for path in intact}
     for victim, data in intact.items():
-        for at in range(len(data)):
+        for at in range(0, len(data), 1 if "KATZRANK_TEST_SEEDS" in os.environ else 7):
             shutil.rmtree(job.cache)
             victim.parent.mkdir(parents=True)
             flipped = data[:at] + bytes([data[at] ^ 1 << at % 8]) + data[at + 1 :]

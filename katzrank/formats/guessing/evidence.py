@@ -313,8 +313,9 @@ def _account_for_spare(columns: Columns, sample: Sample, account: Account) -> No
 
 
 def _marks_absent_arcs(columns: Columns, sample: Sample, column: int) -> bool:
-    """As in a matrix that was melted: every pair has a row, and some have a zero."""
-    if columns.weight is not None or sample.contents[column].labels.isdisjoint(("0", "0.0")):
+    """As in a matrix that was melted: every pair has a row, and some but not all a zero."""
+    values = sample.contents[column].labels
+    if columns.weight is not None or len(values) < 2 or values.isdisjoint(("0", "0.0")):
         return False
     sources, targets = sample.contents[columns.source], sample.contents[columns.target]
     pairs = sample.pairs(columns.source, columns.target)
